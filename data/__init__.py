@@ -1,0 +1,1 @@
+"""Scenario files and a sample order book."""

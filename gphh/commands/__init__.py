@@ -1,0 +1,50 @@
+"""The `gphh` command. Commands parse flags and print; the work is done in `gphh.api`.
+
+Every command module is imported for `gphh --help`, so each imports anything heavier than click
+inside its function.
+"""
+
+from importlib import import_module
+from typing import Any
+
+import click
+
+from gphh import __version__
+from gphh.errors import GphhError
+
+COMMANDS = (
+    "evolve show explain rules plan compare generate check dispatch tune train-drl reproduce"
+).split()
+
+INTERRUPTED = 130
+
+
+class Mistake(click.ClickException):
+    exit_code = 2
+
+
+class Commands(click.Group):
+    """Finds `gphh NAME` as `command` in the module of that name, and reports mistakes."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return COMMANDS
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in COMMANDS:
+            return None
+        return import_module(f"{__name__}.{cmd_name.replace('-', '_')}").command
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except GphhError as error:
+            raise Mistake(str(error)) from error
+        except KeyboardInterrupt:
+            click.echo("Interrupted.", err=True)
+            ctx.exit(INTERRUPTED)
+
+
+@click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="gphh")
+def main() -> None:
+    """Evolve readable dispatching rules for a job shop, and plan with them."""

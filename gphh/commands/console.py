@@ -1,0 +1,104 @@
+"""The terminal: results on stdout, progress and warnings on stderr."""
+
+import json
+import math
+import re
+import time
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import click
+
+from gphh.progress import Progress
+
+CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+LOG_INTERVAL = 5.0
+"""Seconds between progress lines where stderr is not a terminal."""
+
+
+def printable(text: str) -> str:
+    """`text` with control characters spelled out, so that a name cannot steer the terminal."""
+    return CONTROL_CHARACTERS.sub(lambda found: repr(found[0])[1:-1], text)
+
+
+def say(text: str = "") -> None:
+    click.echo(printable(text))
+
+
+def note(text: str) -> None:
+    click.echo(printable(text), err=True)
+
+
+def say_json(result: dict[str, Any]) -> None:
+    """Prints one object. NaN and infinity, which JSON lacks, become null."""
+
+    def finite(value: Any) -> Any:
+        if isinstance(value, dict):
+            return {key: finite(each) for key, each in value.items()}
+        if isinstance(value, list | tuple):
+            return [finite(each) for each in value]
+        return None if isinstance(value, float) and not math.isfinite(value) else value
+
+    click.echo(json.dumps(finite(result)))
+
+
+def say_table(columns: Sequence[str], rows: Iterable[Sequence[str]], *, title: str = "") -> None:
+    """Prints text as it is, never as markup. A column named `">name"` is aligned right."""
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    for column in columns:
+        heading = Text(column.removeprefix(">"))
+        table.add_column(heading, justify="right" if column[:1] == ">" else "left", overflow="fold")
+    for row in rows:
+        table.add_row(*(Text(printable(cell)) for cell in row))
+    if title:
+        say(title)
+    console = Console()
+    if not console.is_terminal:
+        console.width = 1000
+    console.print(table)
+
+
+@contextmanager
+def progress_display(title: str) -> Iterator[Progress]:
+    """A bar on a terminal, and a line every few seconds elsewhere."""
+    from rich import progress as bars
+    from rich.console import Console
+
+    console = Console(stderr=True)
+    if not console.is_terminal:
+        yield _progress_lines(title)
+        return
+    with bars.Progress(
+        bars.TextColumn("{task.description}", markup=False),
+        bars.BarColumn(bar_width=20),
+        bars.TaskProgressColumn(),
+        bars.TimeRemainingColumn(compact=True),
+        bars.TextColumn("{task.fields[status]}", markup=False),
+        console=console,
+        transient=True,
+    ) as display:
+        task = display.add_task(printable(title), total=None, status="")
+        yield lambda done, total, status: display.update(
+            task, completed=done, total=total, status=printable(status)
+        )
+
+
+def _progress_lines(title: str) -> Progress:
+    began = time.monotonic()
+    next_line = began + 1.0
+
+    def report(done: float, total: float, status: str) -> None:
+        nonlocal next_line
+        now = time.monotonic()
+        if now >= next_line and done > 0:
+            next_line = now + LOG_INTERVAL
+            left = (now - began) * max(total - done, 0) / done
+            note(f"{title}: {done / total:.0%}, about {left:.0f} s left. {status}".rstrip())
+
+    return report

@@ -1,0 +1,10 @@
+"""How long work reports on itself, whoever is listening."""
+
+from collections.abc import Callable
+
+Progress = Callable[[float, float, str], None]
+"""Called now and then with the amount done, the total, and a few words on the present state."""
+
+
+def silent(done: float, total: float, status: str) -> None:
+    """The `Progress` that shows nothing."""

@@ -1,0 +1,1 @@
+"""Jobs, shops and schedules as plain data."""

@@ -1,0 +1,61 @@
+"""Writing files so that a reader sees the old content or the new, never a part."""
+
+import os
+import secrets
+import shutil
+import tempfile
+from collections.abc import Iterable
+from itertools import count
+from pathlib import Path
+
+from gphh.errors import GphhError
+
+PathLike = str | os.PathLike[str]
+
+
+def check_writable(path: PathLike, *, inputs: Iterable[PathLike | None] = ()) -> None:
+    """Fails now, before any long work, if `path` cannot be written or is one of `inputs`."""
+    target = Path(path)
+    try:
+        if target.is_dir():
+            raise GphhError(f"cannot write {path}: it is a folder")
+        if target.exists():
+            if any(given and Path(given).exists() and target.samefile(given) for given in inputs):
+                raise GphhError(f"cannot write {path}: it is an input of this command")
+            if not target.is_file() or not os.access(target, os.W_OK):
+                raise GphhError(f"cannot write {path}: it is read-only or not a regular file")
+        if not target.parent.is_dir():
+            raise GphhError(f"cannot write {path}: there is no folder {target.parent}")
+        tempfile.TemporaryFile(dir=target.resolve().parent).close()
+    except OSError as error:
+        raise GphhError(f"cannot write {path}: {error.strerror}") from error
+
+
+def write_atomically(path: PathLike, content: str | bytes) -> None:
+    """Writes beside `path`, then renames. Text is stored as UTF-8 with its line ends as given."""
+    check_writable(path)
+    target = Path(path).resolve()
+    draft = target.with_name(f".gphh-{secrets.token_hex(6)}.tmp")
+    try:
+        draft.write_bytes(content.encode() if isinstance(content, str) else content)
+        if target.exists():
+            shutil.copymode(target, draft)
+        draft.replace(target)
+    except OSError as error:
+        raise GphhError(f"cannot write {path}: {error.strerror}") from error
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def keep_copy(path: PathLike) -> Path | None:
+    """Copies an existing `best.sym` to the first free `best.1.sym`, and returns that name."""
+    original = Path(path)
+    if not original.is_file():
+        return None
+    names = (original.with_name(f"{original.stem}.{n}{original.suffix}") for n in count(1))
+    copy = next(name for name in names if not name.exists())
+    try:
+        write_atomically(copy, original.read_bytes())
+    except OSError as error:
+        raise GphhError(f"cannot keep a copy of {path}: {error.strerror}") from error
+    return copy

@@ -1,0 +1,1 @@
+"""Planners: searches that look ahead with a rule as their guide."""
