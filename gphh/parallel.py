@@ -1,0 +1,148 @@
+"""Where independent tasks run: in this process, on local workers, or on a Dask cluster.
+
+A task must depend on its argument alone. Then the results are the same wherever it runs, and
+when a cluster runs it again after losing a worker.
+"""
+
+import os
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import BrokenExecutor, CancelledError, Executor
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from gphh import __version__
+from gphh.errors import GphhError, check_number
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+MOST_WORKERS = 1024
+CLUSTER_PATIENCE = 5.0
+"""Seconds to wait for the scheduler to answer, and then for its first worker."""
+ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+
+
+@dataclass(frozen=True)
+class Pool:
+    size: int = 1
+    """How many tasks can run at once."""
+    executor: Executor | None = None
+    """Without one, tasks run in this process."""
+
+    def map(self, function: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
+        """The results in the order of `items`. Keep items small: send seeds, not instances."""
+        if self.executor is None:
+            return map(function, items)
+        futures = [self.executor.submit(function, item) for item in items]
+        return (future.result() for future in futures)
+
+
+def check_workers(count: int | None, cluster: str | None) -> None:
+    """Refuses options that `workers` would, without starting anything."""
+    if count is not None:
+        check_number("workers", count, least=1, most=MOST_WORKERS, whole=True)
+    if cluster is not None and not (isinstance(cluster, str) and cluster.strip()):
+        raise GphhError(f"cluster must be an address such as tcp://host:8786, not {cluster!r}")
+
+
+@contextmanager
+def workers(count: int | None = None, cluster: str | None = None) -> Iterator[Pool]:
+    """The workers of the Dask scheduler at `cluster`, or else `count` local ones (one a core)."""
+    check_workers(count, cluster)
+    with _local_pool(count) if cluster is None else _cluster_pool(cluster) as pool:
+        yield pool
+
+
+@contextmanager
+def _local_pool(count: int | None) -> Iterator[Pool]:
+    if count is None:
+        from joblib import cpu_count
+
+        count = cpu_count()
+    if count == 1:
+        yield Pool()
+        return
+    # joblib.Parallel polls for results and keeps its workers afterwards; its executor does neither.
+    from joblib.externals.loky import ProcessPoolExecutor
+
+    executor = ProcessPoolExecutor(
+        count, initializer=_follow_parent, initargs=(os.getpid(),), env=ONE_THREAD
+    )
+    try:
+        with _interrupts_ignored():
+            started = executor.submit(int)
+        started.result()
+        yield Pool(count, executor)
+    except BrokenExecutor as error:
+        raise GphhError("a worker was killed, perhaps for memory; try fewer --workers") from error
+    finally:
+        executor.shutdown(kill_workers=True)
+
+
+@contextmanager
+def _interrupts_ignored() -> Iterator[None]:
+    """Processes started in here ignore Ctrl-C from their first instant, and leave it to us."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, handler)
+
+
+def _follow_parent(parent: int) -> None:
+    """Makes this worker end with its parent, even one that is killed outright."""
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.5)
+        os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
+
+
+@contextmanager
+def _cluster_pool(address: str) -> Iterator[Pool]:
+    try:
+        import distributed
+    except ImportError as error:
+        raise GphhError("--cluster needs Dask: pip install 'gphh[cluster]'") from error
+    try:
+        client = distributed.Client(address, timeout=CLUSTER_PATIENCE, set_as_default=False)
+    except (OSError, ValueError, TypeError, RuntimeError) as error:
+        raise GphhError(
+            f"no Dask scheduler answers at {address} ({error}); `dask scheduler` starts one"
+        ) from error
+    try:
+        _check_cluster(client, address)
+        yield Pool(max(sum(client.nthreads().values()), 1), client.get_executor(pure=False))
+    except (CancelledError, distributed.KilledWorker, distributed.comm.CommClosedError) as error:
+        raise GphhError(f"the cluster at {address} went away before the work was done") from error
+    finally:
+        client.close()
+
+
+def _check_cluster(client: Any, address: str) -> None:
+    try:
+        client.wait_for_workers(1, timeout=CLUSTER_PATIENCE)
+    except TimeoutError as error:
+        raise GphhError(
+            f"the scheduler at {address} has no workers; `dask worker {address}` starts one"
+        ) from error
+
+    def version_there() -> str | None:  # Local, so that it travels to a worker without gphh.
+        try:
+            return __import__("gphh").__version__
+        except ImportError:
+            return None
+
+    for worker, version in client.run(version_there, on_error="ignore").items():
+        if version != __version__:
+            found = f"gphh {version}" if version else "no gphh"
+            raise GphhError(f"the Dask worker {worker} has {found}; install {__version__} there")
