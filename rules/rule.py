@@ -1,9 +1,10 @@
 """A dispatching rule: a formula and what is known about it."""
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
 
 from gphh.rules.formula import Node
+from gphh.storage import PathLike
 
 
 @dataclass(frozen=True)
@@ -19,3 +20,42 @@ class Rule:
     """Names for subtrees of `formula`, each after those that it uses."""
     header: Mapping[str, str] = field(default_factory=dict, hash=False)
     """The other header lines, such as `scenario` and `command`."""
+
+    @property
+    def lines(self) -> list[tuple[str, Node]]:
+        """The rule as it is written: each named part, then the priority, whose name is empty.
+
+        In these trees an earlier part is a leaf that bears the part's name.
+        """
+        names: dict[Hashable, Node] = {}
+
+        def key(node: Node) -> Hashable:
+            # After `k = 2`, only that very 2 is called k.
+            return node if node.args else id(node)
+
+        def shortened(node: Node) -> Node:
+            return names.get(key(node)) or node._replace(args=tuple(map(shortened, node.args)))
+
+        lines = []
+        for name, part in self.parts:
+            if key(part) not in names:
+                lines.append((name, shortened(part)))
+                names[key(part)] = Node(name)
+        return [*lines, ("", shortened(self.formula))]
+
+    @property
+    def nodes(self) -> int:
+        """The number of operators, features and numbers, with a named part counted once."""
+        names = {name for name, _ in self.parts}
+        return sum(node.symbol not in names for _, line in self.lines for node in line.walk())
+
+    def save(self, path: PathLike) -> None:
+        """Writes the rule as a `.sym` file."""
+        from gphh.rules.library import save_rule
+
+        save_rule(self, path)
+
+    def __str__(self) -> str:
+        from gphh.rules.printer import format_lines
+
+        return "\n".join(format_lines(self))

@@ -1,0 +1,135 @@
+"""Finding a rule: by path, in the user's library, among the built-in rules, or as a formula."""
+
+import codecs
+import os
+import re
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+
+from gphh.errors import GphhError, suggestion
+from gphh.rules.features import FEATURES
+from gphh.rules.parser import parse_rule
+from gphh.rules.printer import format_rule
+from gphh.rules.rule import Rule
+from gphh.storage import PathLike, write_atomically
+
+AnyRule = Rule
+RuleLike = AnyRule | PathLike
+
+MANUAL_RULES = tuple("spt swinq cr sl atc covert mod anderson holthaus1 holthaus2".split())
+BUILTIN_FOLDER = Path(__file__).parent / "builtin"
+MAX_BYTES = 1_000_000
+
+_LIKE_A_PATH = re.compile(r"(\.{0,2}/|~|[A-Za-z]:\\).*|[^()\n]*\.[A-Za-z]\w*|.*\.sym")
+_LIKE_A_NAME = re.compile(r"[^\W\d][\w.-]{0,99}")
+
+
+def load_rule(rule: RuleLike) -> AnyRule:
+    """The rule behind a path, a library name, a formula or a prefix tree."""
+    if isinstance(rule, AnyRule):
+        return rule
+    if not isinstance(rule, str | os.PathLike):
+        raise GphhError(f"a rule must be a name, a path or a formula, not {rule!r}")
+    if is_file(rule) or not isinstance(rule, str):
+        return read_rule(rule)
+    library = rules_in(BUILTIN_FOLDER) | rules_in(user_folder())
+    if rule in library:
+        return replace(read_rule(library[rule]), name=rule)
+    try:
+        parsed = parse_rule(rule)
+    except GphhError:
+        # Letter case is forgiven last of all: `SL` is the feature and `sl` the rule.
+        for name in library:
+            if name.lower() == rule.lower():
+                return replace(read_rule(library[name]), name=name)
+        _refuse_name_or_path(rule, list(library))
+        raise
+    return replace(parsed, name=parsed.name or _formula_as_name(rule, parsed))
+
+
+def builtin_rule(name: str) -> AnyRule:
+    """A baseline that no file of the user's can stand in for."""
+    return read_rule(rules_in(BUILTIN_FOLDER)[name])
+
+
+def save_rule(rule: Rule, path: PathLike) -> None:
+    """Writes a `.sym` file, and refuses a rule that would not load again."""
+    text = format_rule(rule)
+    parse_rule(text, origin=f"cannot write {path}")
+    write_atomically(path, text)
+
+
+def user_folder() -> Path:
+    if chosen := os.environ.get("GPHH_LIBRARY"):
+        return Path(chosen).expanduser()
+    from platformdirs import user_data_path
+
+    return user_data_path("gphh", appauthor=False) / "rules"
+
+
+def rules_in(folder: Path) -> dict[str, Path]:
+    """The rule files of a library folder, by name."""
+    try:
+        files = sorted(folder.iterdir())
+    except OSError:
+        return {}
+    return {file.stem: file for file in files if file.suffix in READERS and is_file(file)}
+
+
+def is_file(path: PathLike) -> bool:
+    """True for a pipe as well, and false for text that cannot be a path."""
+    try:
+        return Path(path).is_file() or Path(path).is_fifo()
+    except OSError:
+        return False
+
+
+def read_rule(path: PathLike) -> AnyRule:
+    """Reads a file by its suffix; an unknown suffix means a formula."""
+    if Path(path).is_dir():
+        raise GphhError(f"{path}: this is a folder, not a rule")
+    try:
+        rule = READERS.get(Path(path).suffix.lower(), _read_formula)(path)
+    except FileNotFoundError:
+        raise GphhError(f"{path}: no such file") from None
+    except OSError as error:
+        raise GphhError(f"cannot read {path}: {error.strerror}") from error
+    return replace(rule, name=rule.name or Path(path).stem)
+
+
+def _read_formula(path: PathLike) -> Rule:
+    with Path(path).open("rb") as file:
+        content = file.read(MAX_BYTES + 1)
+    if len(content) > MAX_BYTES:
+        raise GphhError(f"{path}: too large for a rule (over {MAX_BYTES:,} bytes)")
+    # Windows PowerShell writes UTF-16 for `echo PT/W > rule.sym`.
+    wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    try:
+        text = content.decode("utf-16" if wide else "utf-8")
+    except UnicodeDecodeError as error:
+        line = content.count(b"\n", 0, error.start) + 1
+        raise GphhError(f"{path}, line {line}: not UTF-8 text, as a rule file must be") from None
+    if "\0" in text:
+        raise GphhError(f"{path}: binary data, and a rule file must be UTF-8 text")
+    return parse_rule(text, origin=str(path))
+
+
+READERS: dict[str, Callable[[PathLike], AnyRule]] = {".sym": _read_formula}
+"""How to read each kind of rule file, by suffix."""
+
+
+def _refuse_name_or_path(text: str, names: list[str]) -> None:
+    """Text that is no formula, and was hardly meant as one, gets a message about what it is."""
+    if len(text) > 1000:
+        return
+    if _LIKE_A_PATH.fullmatch(text):
+        raise GphhError(f"{text}: no such file{suggestion(Path(text).name, names)}")
+    if _LIKE_A_NAME.fullmatch(text) and text.partition("-")[0] not in FEATURES:
+        files = [file.name for file in rules_in(Path()).values()]
+        hint = suggestion(text, [*FEATURES, *files, *names]) or "; `gphh rules` lists the rules"
+        raise GphhError(f"no rule, file or feature is named {text!r}{hint}")
+
+
+def _formula_as_name(text: str, rule: Rule) -> str:
+    return text.strip() if text.strip().isprintable() else str(rule).replace("\n", "; ")
