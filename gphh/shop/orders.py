@@ -1,0 +1,176 @@
+"""An instance together with the user's names and times for it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gphh.errors import GphhError
+from gphh.shop.instance import Floats, Instance, Ints, WorkInProcess
+from gphh.shop.schedule import Schedule
+from gphh.shop.timeline import MomentLike, Timeline
+
+PROBLEMS_SHOWN = 10
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    """What a file says has happened to each operation, in clock time."""
+
+    start: Floats
+    """[operations] NaN where not started."""
+    end: Floats
+    """[operations] NaN where not done."""
+    file: str
+    rows: Ints
+    """[operations] Where the file says so."""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class OrderBook:
+    """Orders as the user knows them. See `gphh.shop.timeline` for clock time and working time."""
+
+    name: str
+    instance: Instance
+    """In working time. Every job starts from scratch, unless the book comes from `at`."""
+    jobs: tuple[str, ...]
+    centres: tuple[str, ...]
+    steps: tuple[str, ...]
+    """[operations]"""
+    release: Floats
+    """[jobs] In clock time."""
+    due: Floats
+    """[jobs] In clock time."""
+    timeline: Timeline = field(default_factory=Timeline)
+    notes: tuple[str, ...] = ()
+    """What the user must be told about how the file was read."""
+    record: Record | None = None
+    on_hand: NDArray[np.bool_] | None = None
+    """[jobs] Those that were given no release, and so are there whenever `at` asks."""
+    now: float | None = None
+    """The clock time given to `at`."""
+
+    @classmethod
+    def of(cls, instance: Instance, *, name: str, centres: Sequence[str] = ()) -> OrderBook:
+        """A simulated instance with made-up names: jobs J1, J2, ... and centres M1, M2, ..."""
+        position = np.arange(len(instance.centre)) - instance.routes[instance.job]
+        return cls(
+            name=name,
+            instance=instance,
+            jobs=tuple(f"J{job + 1}" for job in range(instance.job_count)),
+            centres=tuple(centres) or tuple(f"M{n + 1}" for n in range(len(instance.machines))),
+            steps=tuple(map(str, (position + 1).tolist())),
+            release=instance.release,
+            due=instance.due,
+        )
+
+    def __repr__(self) -> str:
+        return f"<OrderBook {self.name}: {len(self.jobs)} jobs, {len(self.steps)} operations>"
+
+    def covering(self, schedule: Schedule) -> OrderBook:
+        """The book with every job of `schedule`: a simulation may have fetched more arrivals."""
+        if schedule.instance.job_count == len(self.jobs):
+            return self
+        return OrderBook.of(schedule.instance, name=self.name, centres=self.centres)
+
+    def at(self, now: MomentLike) -> OrderBook:
+        """The shop at `now`: rows with start and end are done, those with only a start running."""
+        clock = self.timeline.read(now, "--now")
+        if problems := self.contradictions(clock):
+            raise GphhError(summary(problems))
+        blank = np.full(len(self.steps), np.nan)
+        start, end = (self.record.start, self.record.end) if self.record else (blank, blank)
+        # A job that has started is in the shop, whatever its release says.
+        release = np.fmin(self.release, start[self.instance.routes[:-1]])
+        if self.on_hand is not None:
+            release = np.where(self.on_hand, np.minimum(release, clock), release)
+        working = self.timeline.working
+        state = WorkInProcess(float(working(clock)), working(start), working(end))
+        instance = replace(self.instance, release=working(release), in_process=state)
+        return replace(self, instance=instance, release=release, now=clock)
+
+    def contradictions(self, now: float | None = None) -> list[str]:
+        """What cannot be true of the start and end columns, at the clock time `now` if given."""
+        if self.record is None:
+            return []
+        found = [*self._out_of_turn(self.record), *self._crowded(self.record)]
+        if now is not None:
+            found += self._in_the_future(self.record, now)
+        return [
+            f"{self.record.file}, row {row}: {cause}"
+            for row, cause in sorted((self.record.rows[at], cause) for at, cause in found)
+        ]
+
+    def times(self, schedule: Schedule) -> tuple[Floats, Floats]:
+        """[operations] Start and end in clock time, as they are written. NaN where not started."""
+        start = self.timeline.clock(schedule.start, starting=True)
+        end = self.timeline.clock(schedule.end)
+        if self.now is not None:
+            end = np.maximum(end, self.now)
+            if self.record is not None:
+                start = np.where(np.isnan(self.record.start), start, self.record.start)
+                end = np.where(np.isnan(self.record.end), end, self.record.end)
+        return start, np.maximum(start, end)
+
+    def completion(self, schedule: Schedule) -> Floats:
+        """[jobs] In clock time."""
+        return self.times(schedule)[1][schedule.instance.routes[1:] - 1]
+
+    def tardiness(self, schedule: Schedule) -> Floats:
+        """[jobs] By the clock, in the duration unit: a late job stays late overnight."""
+        if self.timeline.calendar is None:
+            return schedule.tardiness
+        return np.maximum(self.completion(schedule) - self.due, 0.0)
+
+    def objective(self, schedule: Schedule) -> float:
+        """Mean weighted tardiness over the recorded jobs, by the clock."""
+        recorded = schedule.instance.recorded
+        costs = schedule.instance.weight * self.tardiness(schedule)
+        return float(np.mean(costs[recorded.start : recorded.stop]))
+
+    def _out_of_turn(self, record: Record) -> Iterator[tuple[int, str]]:
+        job = self.instance.job
+        early = ~np.isnan(record.start[1:]) & np.isnan(record.end[:-1]) & (job[1:] == job[:-1])
+        for at in np.flatnonzero(early).tolist():
+            cause = (
+                f"step {self.steps[at + 1]} of job {self.jobs[job[at]]} has started, "
+                f"but step {self.steps[at]} (row {record.rows[at]}) has no end"
+            )
+            yield at + 1, cause
+
+    def _crowded(self, record: Record) -> Iterator[tuple[int, str]]:
+        running = np.flatnonzero(~np.isnan(record.start) & np.isnan(record.end))
+        machines, centres = self.instance.machines, self.instance.centre[running]
+        for centre in np.flatnonzero(np.bincount(centres, minlength=len(machines)) > machines):
+            here = running[centres == centre]
+            cause = (
+                f"{len(here)} operations are running at {self.centres[centre]} "
+                f"(rows {listing(sorted(record.rows[here]))}), which has room for "
+                f"{machines[centre]}; fill in their ends, or give its machines with --shop"
+            )
+            yield here[-1], cause
+
+    def _in_the_future(self, record: Record, now: float) -> Iterator[tuple[int, str]]:
+        text = self.timeline.text
+        for at in np.flatnonzero(np.fmax(record.start, record.end) > now).tolist():
+            name, times = ("start", record.start) if record.start[at] > now else ("end", record.end)
+            yield at, f"the {name}, {text(times[at])}, is after --now, {text(now)}"
+
+
+def listing(items: Sequence[object], most: int = 5) -> str:
+    """The first few of `items`, and how many more there are."""
+    more = f" and {len(items) - most:,} more" if len(items) > most else ""
+    return ", ".join(map(str, items[:most])) + more
+
+
+def summary(problems: Sequence[str]) -> str:
+    """One message for a file's problems."""
+    if len(problems) == 1:
+        return problems[0]
+    lines = [f"{len(problems):,} problems", *problems[:PROBLEMS_SHOWN]]
+    if len(problems) > PROBLEMS_SHOWN:
+        lines.append(f"and {len(problems) - PROBLEMS_SHOWN:,} more; gphh check lists them all")
+    return "\n  ".join(lines)
