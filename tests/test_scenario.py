@@ -1,0 +1,205 @@
+import pickle
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from gphh import GphhError
+from gphh.shop.instance import Split
+from gphh.shop.scenario import Scenario, load_scenario
+
+OWN_SHOP = """
+format = 1
+utilisation = 0.9
+operations = { values = [1, 3, 4], shares = [1, 2, 1] }
+duration = { distribution = "lognormal", mean = 20, deviation = 10 }
+weight = [1, 3]
+due-factor = [2, 4]
+
+[centres]
+Saw = { visits = 6, duration-factor = 0.5 }
+Mill = { machines = 2, visits = 2, duration-factor = 4 }
+Drill = {}
+Paint = { visits = 0.5 }
+"""
+
+
+@pytest.fixture
+def from_text(tmp_path):
+    def load(text, **options):
+        path = tmp_path / "mine.toml"
+        path.write_bytes(text.encode() if isinstance(text, str) else text)
+        return load_scenario(path, **options)
+
+    return load
+
+
+def loads(instance):
+    work = np.bincount(instance.centre, instance.duration)
+    return work / instance.machines / instance.release[-1]
+
+
+def routes(instance):
+    return [each.tolist() for each in np.split(instance.centre, instance.routes[1:-1])]
+
+
+@pytest.mark.parametrize(
+    ("name", "utilisation", "weights"),
+    [
+        ("t085", 0.85, {1: 1}),
+        ("t095", 0.95, {1: 1}),
+        ("wt085", 0.85, {1: 0.2, 2: 0.6, 4: 0.2}),
+        ("wt095", 0.95, {1: 0.2, 2: 0.6, 4: 0.2}),
+    ],
+)
+def test_built_in_scenarios_are_the_papers_shop(name, utilisation, weights):
+    scenario = load_scenario(name)
+    assert scenario.mean_duration == 50
+    assert scenario.mean_gap == pytest.approx(300 / (10 * utilisation))
+    assert scenario.instance(0).recorded == range(1000, 6000)
+
+    shop = scenario.instance(0).stream.first(60_000)
+    assert shop.machines.tolist() == [1] * 10
+    assert loads(shop) == pytest.approx([utilisation] * 10, rel=0.02)
+    gaps = np.diff(shop.release)
+    assert gaps.std() == pytest.approx(gaps.mean(), rel=0.02)
+    lengths = np.bincount(np.diff(shop.routes)) / shop.job_count
+    assert lengths == pytest.approx([0, 0] + [1 / 9] * 9, abs=0.005)
+    assert np.quantile(shop.duration, [0, 0.25, 1]) == pytest.approx([1, 25.5, 99], abs=0.3)
+    assert shop.due == pytest.approx(shop.release + 1.5 * shop.work)
+    assert {w: np.mean(shop.weight == w) for w in weights} == pytest.approx(weights, abs=0.01)
+
+
+def test_a_route_goes_anywhere_next_and_never_repeats_a_centre():
+    shop = load_scenario("t085").instance(0).stream.first(30_000)
+    moves = np.zeros((10, 10))
+    for route in routes(shop):
+        assert len(set(route)) == len(route)
+        moves[route[:-1], route[1:]] += 1
+    between = moves[~np.eye(10, dtype=bool)]
+    assert between == pytest.approx(between.mean(), rel=0.1)
+
+
+def test_stored_scenarios_keep_their_instances(from_text):
+    def check(instance, expected):
+        job = [instance.release[700], instance.due[700], instance.weight[700]]
+        assert job + routes(instance)[700] == pytest.approx(expected, abs=1e-4)
+
+    check(load_scenario("wt095").instance(0), [22447.4633, 22872.0882, 2.0, 8, 5, 0, 9, 3, 6, 7])
+    check(
+        from_text(OWN_SHOP).instance(3, Split.TRAINING),
+        [25053.2256, 25431.3373, 1.2326, 1, 0, 2, 3],
+    )
+    check(from_text("revisits = true").instance(1), [25586.2589, 25924.5927, 1.0, 5, 5, 2, 0])
+
+
+def test_length_and_warm_up_do_not_change_the_arrivals():
+    short = load_scenario("wt095", jobs=30, warmup=7).instance(5)
+    assert short.recorded == range(7, 37)
+    for longer in (short.stream.first(1234), load_scenario("wt095").instance(5)):
+        for column in ("release", "due", "weight", "routes", "centre", "duration"):
+            earlier = getattr(short, column)
+            assert np.array_equal(getattr(longer, column)[: len(earlier)], earlier)
+
+
+def test_no_two_seeds_splits_or_lookalikes_share_a_job():
+    scenario = load_scenario("t085", jobs=1000, warmup=0)
+    splits = (Split.TRAINING, Split.VALIDATION, Split.TEST)
+    instances = [scenario.instance(seed, split) for seed in (0, 1, 2, 2**70) for split in splits]
+    instances += [scenario.instance(0).stream.lookalike(600, seed) for seed in range(3)]
+    work = np.concatenate([each.work for each in instances])
+    assert len(set(work)) == len(work)
+
+
+@pytest.mark.parametrize("revisits", ["false", "true"])
+def test_utilisation_is_the_load_on_the_busiest_centre(from_text, revisits):
+    scenario = from_text(f"revisits = {revisits}" + OWN_SHOP, jobs=60_000)
+    shop = scenario.instance(0)
+    assert scenario.centres == ("Saw", "Mill", "Drill", "Paint")
+    assert shop.machines.tolist() == [1, 2, 1, 1]
+    assert loads(shop).max() == pytest.approx(0.9, rel=0.015)
+    assert shop.duration.mean() == pytest.approx(scenario.mean_duration, rel=0.01)
+    assert set(np.diff(shop.routes)) == {1, 3, 4}
+    assert any(len(set(route)) < len(route) for route in routes(shop)) == (revisits == "true")
+    factor = (shop.due - shop.release) / shop.work
+    assert (factor.min(), factor.max()) == pytest.approx((2, 4), abs=0.01)
+
+
+@pytest.mark.parametrize(
+    ("entry", "mean", "deviation"),
+    [
+        ("7", 7, 0),
+        ("[0, 12]", 6, 12**0.5),
+        ('{ distribution = "uniform", low = 0, high = 12 }', 6, 12**0.5),
+        ('{ distribution = "exponential", mean = 30 }', 30, 30),
+        ('{ distribution = "lognormal", mean = 30, deviation = 12 }', 30, 12),
+        ("{ values = [0, 10] }", 5, 5),
+    ],
+)
+def test_durations_follow_their_distribution(from_text, entry, mean, deviation):
+    shop = from_text(f"duration = {entry}").instance(0)
+    assert shop.mean_duration == mean
+    assert (shop.duration.mean(), shop.duration.std()) == pytest.approx((mean, deviation), rel=0.02)
+
+
+def test_keys_left_out_are_the_papers(from_text):
+    assert replace(from_text("format = 1"), name="t085") == load_scenario("t085")
+    assert replace(from_text(b"\xef\xbb\xbfformat = 1"), name="x") == Scenario("x")
+    assert set(np.diff(from_text("centres = 5").instance(0).routes)) == {2, 3, 4, 5}
+    assert routes(from_text('centres = ["Oven"]').instance(0))[0] == [0]
+
+
+def test_a_scenario_is_a_value():
+    scenario = load_scenario("wt085", utilisation=0.7)
+    assert loads(scenario.instance(0)).mean() == pytest.approx(0.7, rel=0.04)
+    assert {scenario, pickle.loads(pickle.dumps(scenario))} == {scenario}
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("", "empty"),
+        (b"\xff\xfe\x00", "UTF-8"),
+        ("jobs = 5\njobs = ", "line 2|end of document"),
+        pytest.param("a = " + "[" * 5000, "not valid TOML", id="nested"),
+        pytest.param("#" * 1_000_001, "limit", id="large"),
+        ("format = 2\nshifts = 3", "format 2 needs a newer gphh"),
+        ("utilization = 0.9", "unknown key utilization; did you mean utilisation"),
+        ("utilisation = 1", "utilisation must be .* at most 0.999"),
+        ("utilisation = nan", "utilisation must be"),
+        ("jobs = 2.5", "jobs must be a whole number"),
+        ("revisits = 1", "revisits must be true or false"),
+        ("centres = 100000", "centres must be .* at most 1,000"),
+        ('centres = ["A", "A"]', "different names"),
+        ("centres = []", "number of centres"),
+        ("[centres]\nSaw = 2", "centres.Saw must be a table"),
+        ("[centres.Saw]\nmachine = 2", "centres.Saw.machine; did you mean machines"),
+        ("[centres.Saw]\nvisits = 0", "centres.Saw.visits must be a number, above 0"),
+        ("operations = [2, 11]", "route of 11 cannot fit 10 centres"),
+        ("operations = [5, 2]", r"operations must be a range \[low, high\]"),
+        ("operations = { values = [1.5] }", "operations.values must be a whole number"),
+        ("revisits = true\noperations = 900\njobs = 900000", "limit is 20,000,000"),
+        ("duration = [-1, 5]", "duration must be a number, at least 0"),
+        ("duration = [0, 0]", "duration must have a mean above 0"),
+        ("duration = 1e300", "duration must lie between"),
+        ('duration = { distribution = "normal" }', "one of uniform, exponential, lognormal"),
+        ('duration = { distribution = "lognormal", mean = 3 }', "needs mean and deviation"),
+        ("duration = { mean = 3 }", "duration must have values, or a distribution"),
+        ("weight = { values = [1, 2], shares = [1] }", "weight.shares must have one number"),
+        ('due-factor = "tight"', "due-factor must be a number"),
+    ],
+)
+def test_a_bad_file_is_refused_with_its_name_and_the_cause(from_text, text, cause):
+    with pytest.raises(GphhError, match=f"mine.toml: .*({cause})"):
+        from_text(text)
+
+
+def test_bad_options_are_refused():
+    with pytest.raises(GphhError, match=r"wt95: unknown scenario.*did you mean wt095"):
+        load_scenario("wt95")
+    with pytest.raises(GphhError, match="unknown scenario"):
+        load_scenario("no/such/file.toml")
+    with pytest.raises(GphhError, match=r"^warmup must be"):
+        load_scenario("t085", warmup=-1)
+    with pytest.raises(GphhError, match=r"^seed must be"):
+        load_scenario("t085").instance(-1)
