@@ -1,0 +1,106 @@
+"""Decisions recorded from a run, on which any rule can be tried without simulating."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from gphh.engine import lanes
+from gphh.engine.compiling import kernel
+from gphh.engine.events import FINISHED
+from gphh.engine.program import FEATURE_CODES, Program, assemble, calculate
+from gphh.engine.scoring import first_lowest
+from gphh.engine.simulation import Simulator
+from gphh.rules.formula import Node
+from gphh.rules.rule import Rule
+from gphh.shop.instance import Floats, Instance, Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Decisions:
+    table: Floats
+    """[features, candidates + padding] In the order of `FEATURES`, not rescaled."""
+    bounds: Ints
+    """[decisions + 1] Decision d has the candidates from `bounds[d]` up to `bounds[d + 1]`."""
+    mean_duration: float
+
+    def __len__(self) -> int:
+        return len(self.bounds) - 1
+
+    @property
+    def features(self) -> dict[str, Floats]:
+        """[candidates] for each feature."""
+        return dict(zip(FEATURE_CODES, self.table[:, : self.bounds[-1]], strict=True))
+
+    def priorities(self, rule: Rule) -> Floats:
+        """[candidates] The rule's values."""
+        return self._replay(rule)[0][: self.bounds[-1]]
+
+    def choices(self, rule: Rule) -> Ints:
+        """[decisions] The position that the rule picks in each queue."""
+        return self._replay(rule)[1]
+
+    def _replay(self, rule: Rule) -> tuple[Floats, Ints]:
+        values, choices = np.empty(self.table.shape[1]), np.empty(len(self), np.int64)
+        _replay(assemble(rule, self.mean_duration), self.table, self.bounds, values, choices)
+        return values, choices
+
+
+def record_decisions(
+    instance: Instance,
+    rule: Rule,
+    *,
+    count: int,
+    min_queue: int = 2,
+    max_queue: int | None = None,
+    seed: int = 0,
+) -> Decisions:
+    """Up to `count` decisions, drawn evenly from a run under `rule`.
+
+    Only queues of at least `min_queue` jobs are drawn; longer ones than `max_queue` are cut to a
+    random selection of that many.
+    """
+    simulator, random = Simulator(instance), np.random.default_rng(seed)
+    program = assemble(rule, instance.mean_duration)
+    lengths = np.array([len(simulator.queue(at)[0]) for at in _choices(simulator, program)])
+    eligible = np.flatnonzero(lengths >= min_queue)
+    drawn = set(random.permutation(eligible)[:count].tolist())
+    probes = [assemble(Rule(Node(name)), instance.mean_duration) for name in FEATURE_CODES]
+    blocks = []
+    for index, at in enumerate(_choices(simulator, program)):
+        if index in drawn:
+            kept = np.sort(random.permutation(lengths[index])[:max_queue])
+            blocks.append(np.array([_probe(simulator, probe, at)[kept] for probe in probes]))
+    bounds = np.cumsum([0, *(block.shape[1] for block in blocks)])
+    table = np.hstack([*blocks, np.zeros((len(probes), lanes.WIDTH))])
+    return Decisions(table, bounds, instance.mean_duration)
+
+
+def _choices(simulator: Simulator, program: Program) -> Iterator[int]:
+    """The centre of each choice in a run, stopping just before the rule makes it."""
+    simulator.reset()
+    at = simulator.next_choice(program)
+    while at != FINISHED:
+        yield at
+        at = simulator.follow(program, 1)
+
+
+def _probe(simulator: Simulator, probe: Program, at: int) -> Floats:
+    """One feature of the present queue. The run goes on as if nobody had looked."""
+    clock = simulator.floor.clock
+    random_state = clock["random_state"]
+    simulator.next_choice(probe)
+    clock["random_state"] = random_state
+    return simulator.queue(at)[1]
+
+
+@kernel
+def _replay(program: Program, table: Floats, bounds: Ints, values: Floats, choices: Ints) -> None:
+    for done in range(0, bounds[-1], lanes.WIDTH):
+        for index in range(len(program.loads)):
+            load = program.loads[index]
+            lanes.store(program.registers, load.target, lanes.load(table[load.code], done))
+        calculate(program, lanes.WIDTH)
+        lanes.store(values, done, lanes.load(program.registers, program.result))
+    for index in range(len(choices)):
+        choices[index] = first_lowest(values[bounds[index] :], bounds[index + 1] - bounds[index])

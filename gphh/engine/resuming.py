@@ -1,0 +1,62 @@
+"""A floor that starts from work in process."""
+
+import numpy as np
+
+from gphh.engine.compiling import kernel
+from gphh.engine.events import enqueue, occupy
+from gphh.engine.layout import empty_floor
+from gphh.engine.state import Floor, Index
+from gphh.shop.instance import Floats, Instance, Ints, WorkInProcess
+
+
+def floor_in_process(instance: Instance, state: WorkInProcess) -> Floor:
+    """The floor at `state.now`. Jobs wait in the order in which they became ready."""
+    first, job = instance.routes[:-1], instance.job
+    started, done = ~np.isnan(state.start), ~np.isnan(state.end)
+    on_floor = started[first] | (instance.release <= state.now)
+    floor = empty_floor(instance, np.flatnonzero(~on_floor))
+    floor.clock["now"] = state.now
+    floor.starts[:] = state.start
+    ends = known_ends(instance, state)
+    _assign_hosts(floor, instance, state)
+
+    ready = np.roll(state.end, 1)
+    ready[first] = np.where(on_floor, instance.release, np.nan)
+    waiting = np.flatnonzero(~started & ~np.isnan(ready))
+    waiting = waiting[np.argsort(ready[waiting], kind="stable")]
+    _place(floor, np.flatnonzero(started & ~done), ends, waiting, ready)
+
+    finished = np.flatnonzero(
+        done & (floor.operations["later"] == 0) & floor.operations["recorded"]
+    )
+    late = np.maximum(state.end[finished] - instance.due[job[finished]], 0.0)
+    floor.clock["tardiness"] = late @ instance.weight[job[finished]]
+    floor.clock["unfinished"] -= len(finished)
+    return floor
+
+
+def known_ends(instance: Instance, state: WorkInProcess) -> Floats:
+    """[operations] When started operations end. One that has overrun is expected to end now."""
+    expected = np.maximum(state.start + instance.duration, state.now)
+    return np.where(np.isnan(state.end), expected, state.end)
+
+
+def _assign_hosts(floor: Floor, instance: Instance, state: WorkInProcess) -> None:
+    """Orders do not say which machine of a centre ran what: take the first that was free."""
+    busy_until = np.full(len(floor.machines), -np.inf)
+    firsts = floor.centres["first_machine"]
+    started = np.flatnonzero(~np.isnan(state.start))
+    ends = np.nan_to_num(state.end, nan=np.inf)
+    for operation in started[np.lexsort((ends[started], state.start[started]))]:
+        at = instance.centre[operation]
+        free_from = np.maximum(busy_until[firsts[at] : firsts[at + 1]], state.start[operation])
+        host = floor.hosts[operation] = firsts[at] + free_from.argmin()
+        busy_until[host] = max(busy_until[host], ends[operation])
+
+
+@kernel
+def _place(floor: Floor, running: Ints, ends: Floats, waiting: Ints, ready: Floats) -> None:
+    for operation in running:
+        occupy(floor, floor.hosts[operation], Index(operation), ends[operation])
+    for operation in waiting:
+        enqueue(floor, Index(operation), ready[operation])

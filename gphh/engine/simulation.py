@@ -1,0 +1,113 @@
+"""The engine as Python uses it."""
+
+import numpy as np
+
+from gphh.engine import kernels
+from gphh.engine.events import AT_HORIZON, FINISHED
+from gphh.engine.kernels import UNLIMITED
+from gphh.engine.layout import carry_over, empty_floor, twin
+from gphh.engine.program import Program, assemble
+from gphh.engine.resuming import floor_in_process, known_ends
+from gphh.engine.state import Floor
+from gphh.progress import Progress, silent
+from gphh.rules.rule import Rule
+from gphh.shop.instance import Floats, Instance, Ints
+from gphh.shop.schedule import Schedule
+
+STRAGGLER_ARRIVALS = 50_000
+"""Arrivals stop at last about this long after the recorded jobs, so a starved job still ends."""
+
+
+class Simulator:
+    """An instance laid out once, to be run under any number of rules.
+
+    `objective` and `schedule` make a whole run. To make the choices yourself, `reset`, then
+    alternate `next_choice` and `choose` until `FINISHED`, and read the `result`.
+    """
+
+    def __init__(self, instance: Instance) -> None:
+        self._lay_out(instance)
+        self.reset()
+
+    def objective(self, rule: Rule, *, queue_limit: int | None = None, seed: int = 0) -> float:
+        """Mean weighted tardiness, or infinity as soon as a queue outgrows `queue_limit`."""
+        self.reset(seed)
+        if not self.finish(assemble(rule, self.instance.mean_duration), queue_limit):
+            return np.inf
+        return float(self.floor.clock["tardiness"]) / len(self.instance.recorded)
+
+    def schedule(self, rule: Rule, *, seed: int = 0, progress: Progress = silent) -> Schedule:
+        self.reset(seed)
+        self.finish(assemble(rule, self.instance.mean_duration), progress=progress)
+        return self.result()
+
+    def reset(self, seed: int = 0) -> None:
+        """Back to the start. `seed` matters only to a rule that draws random numbers."""
+        kernels.copy_state(self._initial, self.floor)
+        self.floor.clock["random_state"] = seed % UNLIMITED
+        self.floor.starts[:] = self._initial.starts
+
+    def finish(
+        self, program: Program, queue_limit: int | None = None, progress: Progress = silent
+    ) -> bool:
+        """Follows the rule to the end, in slices short enough for Ctrl-C. False if cut off."""
+        limit = UNLIMITED if queue_limit is None else queue_limit
+        while (at := self.follow(program, program.effort, limit)) != FINISHED:
+            if self.floor.centres[at]["waiting"] > limit:
+                return False
+            progress(*self.extent(), "")
+        return True
+
+    def follow(self, program: Program, effort: int, queue_limit: int = UNLIMITED) -> int:
+        """`kernels.follow`, fetching more arrivals whenever the known ones run out."""
+        while (at := kernels.follow(self.floor, program, effort, queue_limit)) == AT_HORIZON:
+            assert self.instance.stream is not None
+            before = self.floor
+            self._lay_out(self.instance.stream.first(2 * self.instance.job_count))
+            self.floor = carry_over(before, self.floor)
+            self.floor.clock["horizon"] = self._initial.clock["horizon"]
+        return at
+
+    def next_choice(self, program: Program) -> int:
+        """Runs to the next choice and returns its centre, or `FINISHED`."""
+        return self.follow(program, 0)
+
+    def queue(self, at: int) -> tuple[Ints, Floats]:
+        """The operations waiting at the present choice, and the rule's values for them."""
+        centre = self.floor.centres[at]
+        head, waiting = centre["head"], centre["waiting"]
+        return self.floor.queues.operation[head : head + waiting], self.floor.values[:waiting]
+
+    def choose(self, at: int, position: int) -> None:
+        kernels.choose(self.floor, at, position)
+
+    def extent(self) -> tuple[int, int]:
+        """How many operations have started, of those up to the last recorded job."""
+        total = int(self.instance.routes[self.instance.recorded.stop])
+        return int(np.count_nonzero(~np.isnan(self.floor.starts[:total]))), total
+
+    def result(self) -> Schedule:
+        """The schedule so far."""
+        instance, floor = self.instance, self.floor
+        start = floor.starts.copy()
+        end = start + instance.duration
+        if instance.in_process is not None:
+            known = known_ends(instance, instance.in_process)
+            end = np.where(np.isnan(known), end, known)
+        unit = floor.hosts.astype(np.int64) - floor.centres["first_machine"][instance.centre] + 1
+        return Schedule(instance, start, end, np.where(np.isnan(start), 0, unit))
+
+    def _lay_out(self, instance: Instance) -> None:
+        self.instance = instance
+        self._initial = _initial_floor(instance)
+        self.floor = twin(self._initial)._replace(starts=self._initial.starts.copy())
+
+
+def _initial_floor(instance: Instance) -> Floor:
+    if instance.in_process is not None:
+        return floor_in_process(instance, instance.in_process)
+    floor = empty_floor(instance, np.arange(instance.job_count))
+    last_arrival = instance.recorded.stop + STRAGGLER_ARRIVALS
+    if instance.stream is not None and instance.job_count < last_arrival:
+        floor.clock["horizon"] = instance.release[-1]
+    return floor

@@ -1,0 +1,188 @@
+"""The shop floor as flat arrays of named records."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic, overload_method
+
+from gphh.engine import lanes
+from gphh.engine.compiling import INLINE
+from gphh.shop.instance import Floats, Ints
+
+if TYPE_CHECKING:
+    Index = int
+    Table = Any
+else:
+    # numba tests every signed index for a wrap-around; an unsigned one goes straight in.
+    Index = np.uint32
+    Table = np.ndarray
+
+
+class Record:
+    """A subclass's annotations are the fields of a numpy record, which kernels use by name."""
+
+    @classmethod
+    def table(cls, rows: int) -> Table:
+        kinds = {"float": np.float64, "int": np.int64, "bool": np.bool_, "Index": np.uint32}
+        fields = [(name, kinds[kind]) for name, kind in cls.__annotations__.items()]
+        return np.zeros(rows, np.dtype(fields, align=True))
+
+    @classmethod
+    def single(cls, **values: float) -> Any:
+        record = cls.table(1)[0]
+        for name, value in values.items():
+            record[name] = value
+        return record
+
+    def __getitem__(self, name: str) -> Any:
+        """Python reaches a field by its name in brackets, as numpy has it."""
+        return getattr(self, name)
+
+    def __setitem__(self, name: str, value: Any) -> None:
+        setattr(self, name, value)
+
+
+@intrinsic
+def overwrite(typing: Any, target: Any, source: Any) -> Any:
+    """Copies one record onto another, which numba's `=` does only inside an array."""
+
+    def emit(context: Any, builder: Any, _: Any, values: Any) -> None:
+        cgutils.raw_memcpy(builder, *values, cgutils.intp_t(1), target.size)
+
+    return types.void(target, source), emit
+
+
+class Operation(Record):
+    """All that never changes about an operation, its job's data included, in one place."""
+
+    duration: float
+    weight: float
+    due: float
+    release: float
+    work_left: float
+    total_work: float
+    flow_due: float
+    next_duration: float
+    ratio: float  # duration / weight
+    next_ratio: float
+    index: Index
+    later: Index  # operations after this one, which follow it in the table
+    centre: Index
+    next_centre: Index
+    centre_after_next: Index
+    recorded: bool
+
+
+class Arrival(Record):
+    time: float
+    operation: Index
+
+
+class Centre(Record):
+    work: float  # in the queue
+    inbound_work: float  # what running operations will bring here next
+    free_at: float  # when a machine is, or was, first free
+    head: Index  # the queue's first slot
+    waiting: Index
+    inbound: Index
+    first_machine: Index
+    machines: Index
+    free: Index
+    alerted: bool
+
+
+class Machine(Record):
+    end: float  # of its running operation, or of its last one
+    operation: Index
+    busy: bool
+
+
+class Completion(Record):
+    time: float
+    machine: int
+
+
+class Clock(Record):
+    now: float
+    horizon: float  # a run pauses before any event at or after this time
+    tardiness: float  # weighted, summed over the finished jobs that count
+    shop_work: float  # machines × mean duration
+    origin: float  # idleness is weighted from this time on, for a span of `beta`
+    beta: float
+    idleness: float
+    unfinished: int  # jobs that count and are not done
+    decisions: int
+    random_state: int
+    next_arrival: Index
+    alerts: Index
+    imagined: bool  # a planner's copy: every job counts and nothing is logged
+
+
+class Queues(NamedTuple):
+    """[slots] each. A centre's queue lies from its `head` on, in order of joining."""
+
+    operation: Ints
+    since: Floats
+    duration: Floats
+    ratio: Floats
+
+    def work_below(self, centre: Centre, ratio: float) -> float:
+        """The work in a centre's queue whose duration/weight is below `ratio`."""
+        work = lanes.spread(0.0)
+        done = 0
+        while True:
+            slot = centre.head + done
+            below = lanes.load(self.ratio, slot) < lanes.spread(ratio)
+            counted = below & lanes.leading(centre.waiting - done)
+            work = lanes.where(counted, work + lanes.load(self.duration, slot), work)
+            done += lanes.WIDTH
+            if done >= centre.waiting:
+                return lanes.total(work)
+
+
+class Floor(NamedTuple):
+    """A shop at one instant."""
+
+    clock: Clock
+    operations: Table
+    """[operations] of `Operation`, read only."""
+    arrivals: Table
+    """[jobs + 1] of `Arrival` in order of time, read only. The last is at infinity."""
+    centres: Table
+    """[centres + 1] of `Centre`. The last stays empty: it follows a job's last operation."""
+    machines: Table
+    """[machines] of `Machine`, centre by centre."""
+    agenda: Table
+    """[2 × leaves] of `Completion`: a tournament over the machines, with the soonest at 1."""
+    alerts: Table
+    """[centres + 1] The first `clock.alerts` are the centres with a free machine and a queue."""
+    queues: Queues
+    values: Floats
+    """[longest queue] The rule's values for the queue last scored."""
+    starts: Floats
+    """[operations] The log of start times, NaN until then."""
+    hosts: Table
+    """[operations] The log of the machines that ran them."""
+
+    def random(self) -> float:
+        """Uniform on [0, 1), by Steele, Lea and Flood's SplitMix64."""
+        self.clock.random_state += -0x61C8864680B583EB
+        bits = np.uint64(self.clock.random_state)
+        bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+        bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+        return float((bits ^ (bits >> np.uint64(31))) >> np.uint64(11)) * 2.0**-53
+
+
+# numba knows a named tuple's fields but not its methods.
+@overload_method(types.BaseNamedTuple, "work_below", jit_options=INLINE, strict=False)
+def _work_below(self: Any, centre: Any, ratio: Any) -> Any:
+    return Queues.work_below if self.instance_class is Queues else None
+
+
+@overload_method(types.BaseNamedTuple, "random", jit_options=INLINE, strict=False)
+def _random(self: Any) -> Any:
+    return Floor.random if self.instance_class is Floor else None
