@@ -53,13 +53,16 @@ def with_header(rule: Rule, header: dict[str, str]) -> Rule:
     )
 
 
-def header_lines(rule: Rule) -> list[str]:
-    """One line for each entry, whatever line breaks its key or value holds."""
-    header = {"format": str(FORMAT)}
-    if rule.name:
-        header["name"] = rule.name
-    header |= {key: value for key, value in rule.header.items() if key not in _OWN_KEYS}
+def header_entries(rule: Rule) -> dict[str, str]:
+    """All that the header says about the rule."""
+    entries = {"name": rule.name} if rule.name else {}
+    entries |= {key: value for key, value in rule.header.items() if key not in _OWN_KEYS}
     if rule.mean_time is not None:
-        header["mean-time"] = repr(float(rule.mean_time)).removesuffix(".0")
-    lines = (f"# {key}: {value}" for key, value in header.items())
+        entries["mean-time"] = repr(float(rule.mean_time)).removesuffix(".0")
+    return entries
+
+
+def comment_lines(entries: dict[str, str]) -> list[str]:
+    """One line for each entry, whatever line breaks its key or value holds."""
+    lines = (f"# {key}: {value}" for key, value in entries.items())
     return [_CONTROL_CHARACTERS.sub(" ", line).rstrip() for line in lines]

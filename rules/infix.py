@@ -43,6 +43,8 @@ class _Reader:
     def check_new_name(self, token: Token) -> None:
         if tokens.feature_named(token.text) or token.text.lower() in (NUMBER, *tokens.FUNCTIONS):
             raise FormulaError(token, f"{token} already has a meaning; choose another name")
+        if not token.text.isidentifier():
+            raise FormulaError(token, f"{token} is not a name of letters, digits and underscores")
         if token.text.lower() in self.parts:
             raise FormulaError(token, f"{token} is defined twice")
 

@@ -17,7 +17,18 @@ from gphh.storage import PathLike, write_atomically
 AnyRule = Rule
 RuleLike = AnyRule | PathLike
 
-MANUAL_RULES = tuple("spt swinq cr sl atc covert mod anderson holthaus1 holthaus2".split())
+MANUAL_RULES = (
+    "spt",
+    "swinq",
+    "cr",
+    "sl",
+    "atc",
+    "covert",
+    "mod",
+    "anderson",
+    "holthaus1",
+    "holthaus2",
+)
 BUILTIN_FOLDER = Path(__file__).parent / "builtin"
 MAX_BYTES = 1_000_000
 
@@ -33,19 +44,34 @@ def load_rule(rule: RuleLike) -> AnyRule:
         raise GphhError(f"a rule must be a name, a path or a formula, not {rule!r}")
     if is_file(rule) or not isinstance(rule, str):
         return read_rule(rule)
-    library = rules_in(BUILTIN_FOLDER) | rules_in(user_folder())
-    if rule in library:
-        return replace(read_rule(library[rule]), name=rule)
+    if file := library_file(rule):
+        return replace(read_rule(file), name=file.stem)
     try:
         parsed = parse_rule(rule)
     except GphhError:
-        # Letter case is forgiven last of all: `SL` is the feature and `sl` the rule.
-        for name in library:
-            if name.lower() == rule.lower():
-                return replace(read_rule(library[name]), name=name)
-        _refuse_name_or_path(rule, list(library))
+        _refuse_name_or_path(rule)
         raise
     return replace(parsed, name=parsed.name or _formula_as_name(rule, parsed))
+
+
+def library_files() -> dict[str, Path]:
+    """Every rule in the library, by name. The user's hide the built-in ones."""
+    return rules_in(BUILTIN_FOLDER) | rules_in(user_folder())
+
+
+def library_file(name: str) -> Path | None:
+    """Letter case is forgiven unless it tells two things apart: `sl` is a rule, `SL` a feature."""
+    files = library_files()
+    if name in files or name in FEATURES:
+        return files.get(name)
+    return next((file for each, file in files.items() if each.lower() == name.lower()), None)
+
+
+def rule_file(rule: RuleLike) -> Path | None:
+    """The file that `load_rule` reads, if it reads one."""
+    if isinstance(rule, AnyRule):
+        return None
+    return library_file(rule) if isinstance(rule, str) and not is_file(rule) else Path(rule)
 
 
 def builtin_rule(name: str) -> AnyRule:
@@ -119,12 +145,15 @@ READERS: dict[str, Callable[[PathLike], AnyRule]] = {".sym": _read_formula}
 """How to read each kind of rule file, by suffix."""
 
 
-def _refuse_name_or_path(text: str, names: list[str]) -> None:
+def _refuse_name_or_path(text: str) -> None:
     """Text that is no formula, and was hardly meant as one, gets a message about what it is."""
     if len(text) > 1000:
         return
+    names = list(library_files())
     if _LIKE_A_PATH.fullmatch(text):
-        raise GphhError(f"{text}: no such file{suggestion(Path(text).name, names)}")
+        stem = Path(text).stem
+        hint = f"; the library's rule is called {stem}" if stem in names else ""
+        raise GphhError(f"{text}: no such file{hint}")
     if _LIKE_A_NAME.fullmatch(text) and text.partition("-")[0] not in FEATURES:
         files = [file.name for file in rules_in(Path()).values()]
         hint = suggestion(text, [*FEATURES, *files, *names]) or "; `gphh rules` lists the rules"

@@ -1,7 +1,7 @@
 """From a rule to text that reads back as the very same tree."""
 
 from gphh.rules.formula import NUMBER, Node
-from gphh.rules.header import header_lines
+from gphh.rules.header import FORMAT, comment_lines, header_entries
 from gphh.rules.rule import Rule
 
 SUM, PRODUCT, SIGNED, ATOM = range(4)
@@ -10,7 +10,8 @@ _BINDING = {"+": SUM, "-": SUM, "*": PRODUCT, "/": PRODUCT, "neg": SIGNED}
 
 def format_rule(rule: Rule) -> str:
     """The text of a `.sym` file."""
-    return "\n".join([*header_lines(rule), *format_lines(rule), ""])
+    header = comment_lines({"format": str(FORMAT)} | header_entries(rule))
+    return "\n".join([*header, *format_lines(rule), ""])
 
 
 def format_lines(rule: Rule) -> list[str]:

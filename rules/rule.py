@@ -7,7 +7,7 @@ from gphh.rules.formula import Node
 from gphh.storage import PathLike
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Rule:
     """The job with the lowest value of `formula` goes first."""
 
@@ -59,3 +59,12 @@ class Rule:
         from gphh.rules.printer import format_lines
 
         return "\n".join(format_lines(self))
+
+    def __repr__(self) -> str:
+        lines = str(self).replace("\n", "; ")
+        return f"<Rule {self.name}: {lines}>" if self.name not in ("", lines) else f"<Rule {lines}>"
+
+    def _repr_latex_(self) -> str:
+        from gphh.rules.latex import format_latex
+
+        return f"$\\displaystyle {format_latex(self)}$"

@@ -1,0 +1,72 @@
+"""`gphh.show`: a rule for people and for other programs."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from gphh.errors import check_choice
+from gphh.rules.features import FEATURES
+from gphh.rules.header import header_entries
+from gphh.rules.latex import format_latex
+from gphh.rules.library import BUILTIN_FOLDER, RuleLike, load_rule, rule_file
+from gphh.rules.python import format_python
+from gphh.rules.rule import Rule
+from gphh.rules.sympy_text import format_sympy
+from gphh.storage import PathLike
+
+_EXPORTS = {"latex": format_latex, "python": format_python, "sympy": format_sympy}
+
+
+@dataclass(frozen=True, repr=False)
+class Shown:
+    """Prints as `text`, and renders as a formula in Jupyter."""
+
+    rule: Rule
+    format: str
+    text: str
+    """The rule in the format asked for."""
+    formula: str
+    """The rule in the rule language, which `load_rule` reads back."""
+    nodes: int
+    features: Mapping[str, str]
+    """The meaning of each feature that the rule uses."""
+
+    def __repr__(self) -> str:
+        return self.text
+
+    def _repr_latex_(self) -> str | None:
+        return self.rule._repr_latex_() if self.format in ("text", "latex") else None
+
+
+def show(rule: RuleLike, *, format: str = "text", plot: PathLike | None = None) -> Shown:
+    """Writes a rule out as `text`, `latex`, `python` or `sympy`.
+
+    `plot` names a PNG, SVG or PDF file in which to draw its tree.
+    """
+    check_choice("format", format, ("text", *_EXPORTS))
+    loaded, file = load_rule(rule), rule_file(rule)
+    if plot is not None:
+        from gphh.report.tree import write_tree
+
+        write_tree(plot, loaded, inputs=[file])
+    features = {name: FEATURES[name].meaning for name in loaded.formula.features}
+    if format in _EXPORTS:
+        text = _EXPORTS[format](loaded)
+    else:
+        facts = header_entries(loaded) if file or loaded.header or loaded.mean_time else {}
+        if file:
+            facts["from"] = "the built-in library" if file.parent == BUILTIN_FOLDER else str(file)
+        text = _describe(loaded, features, facts)
+    return Shown(loaded, format, text, str(loaded), loaded.nodes, features)
+
+
+def _describe(rule: Rule, features: Mapping[str, str], facts: Mapping[str, str]) -> str:
+    remark = f"{rule.nodes} node{'s' * (rule.nodes != 1)}. The lowest value goes first."
+    if any(node.symbol == "/" for node in rule.formula.walk()):
+        remark += " x/0 is 1."
+    blocks = [str(rule), remark, _aligned(features), _aligned(facts)]
+    return "\n\n".join(filter(None, blocks))
+
+
+def _aligned(entries: Mapping[str, str]) -> str:
+    width = max(map(len, entries), default=0)
+    return "\n".join(f"{key:{width}}  {value}".rstrip() for key, value in entries.items())
