@@ -1,0 +1,54 @@
+"""What decides the outcome of a run."""
+
+from dataclasses import dataclass
+
+from gphh.evolution.trees import Tree
+
+SURROGATES = ("none", "knn", "neural")
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The defaults are the project's own search. `PAPER` turns off all that it adds."""
+
+    seed: int = 0
+    population: int = 128
+    generations: int = 40
+    features: str = "all"
+    max_nodes: int = 45
+    surrogate: str = "knn"
+    seed_rules: tuple[Tree, ...] = ()
+    templates: bool = True
+    """Start from the library's rules and the formulas of `starts.py`, and not at random only."""
+    terms: bool = True
+    """Vary trees by the mutations of `terms.py` too. They bring in the numeric constants."""
+    distinct: bool = True
+    """Skip offspring that choose as an earlier tree did."""
+    racing: bool = True
+    """A short instance for all and more for the leaders, in place of one instance for all."""
+    tuning: bool = True
+    """Tune the constants of the best trees with CMA-ES."""
+    shortening: bool = True
+    """Let a pruned, rounded or factored form replace the winner."""
+
+    @property
+    def elites(self) -> int:
+        """How many of the best trees pass to the next generation as they are."""
+        return min(10, max(1, self.population // 32))
+
+
+DEFAULT = Settings()
+PAPER = Settings(
+    population=1000,
+    generations=50,
+    features="paper",
+    max_nodes=255,
+    surrogate="none",
+    templates=False,
+    terms=False,
+    distinct=False,
+    racing=False,
+    tuning=False,
+    shortening=False,
+)
+PRESETS = {"default": DEFAULT, "paper": PAPER}

@@ -1,0 +1,59 @@
+"""Shorter forms of a tree. They are proposals: validation decides which of them are kept."""
+
+import math
+import random
+
+from gphh.evolution.behaviour import Probe, probe_of
+from gphh.evolution.trees import (
+    Tree,
+    constants,
+    flatten,
+    folded,
+    formula_of,
+    prunings,
+    rounded,
+    with_constants,
+)
+from gphh.evolution.trials import Heat, Judge, trials
+from gphh.shop.instance import Source, Split
+
+CUTS = 5
+"""How many ways to prune a tree are simulated at each step."""
+LEAST_CUT = 0.04
+"""A step takes off at least this share of the nodes."""
+
+
+def shorter_forms(
+    judge: Judge, source: Source, tree: Tree, instances: int, seed: str
+) -> list[Tree]:
+    """`tree` factored, rounded, and pruned step by step down to a single node."""
+    probe, chance = probe_of(source, judge.mean_time), random.Random(seed)
+    tree = _tidied(probe, tree)
+    forms = [tree, with_constants(tree, {at: rounded(c, 1) for at, c in constants(tree).items()})]
+    while cuts := _gentlest_cuts(probe, tree):
+        seeds = [chance.getrandbits(32) for _ in range(instances)]
+        best = judge.race(cuts, [Heat(CUTS, trials(source, Split.TRAINING, seeds))])[0]
+        if math.isinf(best.total):
+            break
+        tree = _tidied(probe, best.tree)
+        forms.append(tree)
+    return [folded(form) for form in forms]
+
+
+def _tidied(probe: Probe, tree: Tree) -> Tree:
+    """`tree` without the parts that change no recorded decision, and factored."""
+    from gphh.rules.symbolic import factored
+
+    choices = probe.choices(tree)
+    while idle := [cut for cut in prunings(tree) if not probe.change(cut, choices)]:
+        tree = min(idle, key=len)
+    forms = (flatten(formula) for formula in factored(formula_of(tree)))
+    neat = (with_constants(form, constants(form)) for form in forms)
+    return next((form for form in neat if probe.change(form, choices) < 0.01), tree)
+
+
+def _gentlest_cuts(probe: Probe, tree: Tree) -> list[Tree]:
+    """The prunings that change the fewest decisions for each node that they save."""
+    choices = probe.choices(tree)
+    cuts = [cut for cut in prunings(tree) if len(cut) <= len(tree) * (1 - LEAST_CUT)]
+    return sorted(cuts, key=lambda cut: probe.change(cut, choices) / (len(tree) - len(cut)))[:CUTS]

@@ -1,0 +1,118 @@
+"""Mutations that know the scale of what they touch, and so nudge a rule rather than wreck it.
+
+Each returns a new tree. A weight is chosen from the values that the parts take on real decisions.
+"""
+
+import math
+import random
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from gphh.evolution.behaviour import Probe
+from gphh.evolution.trees import (
+    Tree,
+    arguments,
+    arity,
+    constants,
+    graft,
+    rounded,
+    subtree,
+    with_constants,
+)
+from gphh.rules.features import FEATURES
+
+TERM_SHARE = (0.02, 0.5)
+"""The size of a new term beside the part that it joins."""
+
+
+@dataclass(frozen=True)
+class Terms:
+    probe: Probe
+    terminals: Sequence[str]
+    chance: random.Random
+
+    def add(self, tree: Tree) -> Tree:
+        """`x` becomes `x + c*term` or `x - c*term`."""
+        at, term = self._place(tree), self._term()
+        part = subtree(tree, at)
+        weight = self._log_uniform(*TERM_SHARE) * self._size(part) / self._size(term)
+        return graft(tree, at, (self.chance.choice("+-"), *part, "*", rounded(weight), *term))
+
+    def drop(self, tree: Tree) -> Tree:
+        """One of the smaller branches goes, and its operator with it."""
+        cuts = [(at, kept) for at in range(len(tree)) for kept in arguments(tree, at)]
+        if not cuts:
+            return tree
+        lost = [len(subtree(tree, at)) - len(subtree(tree, kept)) for at, kept in cuts]
+        at, kept = self.chance.choices(cuts, [1 / nodes for nodes in lost])[0]
+        return graft(tree, at, subtree(tree, kept))
+
+    def swap(self, tree: Tree) -> Tree:
+        """A feature gives way to another, at the same size."""
+        places = [at for at, token in enumerate(tree) if token in FEATURES]
+        if not places:
+            return tree
+        return self._replace(tree, self.chance.choice(places), (self._feature(),))
+
+    def modulate(self, tree: Tree) -> Tree:
+        """`x` is multiplied or divided by a feature, or by a feature plus a constant."""
+        at, factor = self._place(tree), self._factor()
+        return self._replace(tree, at, (self.chance.choice("*/"), *subtree(tree, at), *factor))
+
+    def clip(self, tree: Tree) -> Tree:
+        """`x` gets a floor or a ceiling: one of its own values, or a feature."""
+        at = self._place(tree)
+        part = subtree(tree, at)
+        values = self.probe.values(part)
+        bound: Tree = (rounded(values[self.chance.randrange(len(values))]),)
+        if self.chance.random() < 0.4:
+            feature = (self._feature(),)
+            bound = ("*", rounded(float(bound[0]) / self._size(feature)), *feature)
+        return graft(tree, at, (self.chance.choice(("min", "max")), *part, *bound))
+
+    def jitter(self, tree: Tree) -> Tree:
+        """The constants move a little, or one part gets a new weight."""
+        values = constants(tree)
+        if values and self.chance.random() < 0.7:
+            moved = {at: c * self.chance.lognormvariate(0, 0.2) for at, c in values.items()}
+            return with_constants(tree, moved)
+        at = self._place(tree)
+        return (*tree[:at], "*", rounded(self.chance.lognormvariate(0, 0.6)), *tree[at:])
+
+    def _replace(self, tree: Tree, at: int, new: Tree) -> Tree:
+        """Grafts `new`, weighted to be as large as the part that it replaces."""
+        if at == 0:
+            return new
+        weight = rounded(self._size(subtree(tree, at)) / self._size(new))
+        return graft(tree, at, new if 0.7 < weight < 1.4 else ("*", weight, *new))
+
+    def _place(self, tree: Tree) -> int:
+        """Any node but a number. Operators are likelier than features, and sums likeliest."""
+        weights = [isinstance(t, str) + arity(t) / 2 + (t in ("+", "-")) + 1e-9 for t in tree]
+        return self.chance.choices(range(len(tree)), weights)[0]
+
+    def _feature(self) -> str:
+        return self.chance.choice(self.terminals)
+
+    def _factor(self) -> Tree:
+        feature = (self._feature(),)
+        if self.chance.random() < 0.3:
+            return feature
+        return ("+", *feature, rounded(self._log_uniform(0.5, 10) * self._size(feature)))
+
+    def _term(self) -> Tree:
+        kind = self.chance.random()
+        if kind < 0.65:
+            return (self._feature(),)
+        return (self.chance.choice(("*", "/", "/", "min", "max")), self._feature(), self._feature())
+
+    def _size(self, tree: Tree) -> float:
+        """How large the values of `tree` usually are: the upper quartile, and never 0."""
+        sizes = abs(self.probe.values(tree))
+        usual = 3 * len(sizes) // 4
+        return float(np.partition(sizes, usual)[usual] or sizes.mean() or 1.0)
+
+    def _log_uniform(self, low: float, high: float) -> float:
+        return math.exp(self.chance.uniform(math.log(low), math.log(high)))
