@@ -45,7 +45,7 @@ def date_ticks(timeline: Timeline, begin: float, end: float) -> list[list[Tick]]
     unit = np.timedelta64(UNITS[timeline.unit or "seconds"], "s")
     first, last = (
         np.datetime64(_date(timeline, clock).replace(tzinfo=None))
-        for clock in timeline.clock([begin, end])
+        for clock in timeline.clock([begin, end], starting=True)
     )
     levels = []
     for step, form in LEVELS:

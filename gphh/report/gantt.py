@@ -47,7 +47,9 @@ def draw_gantt(outcome: Outcome, title: str, subtitle: str) -> Figure:
     axes = figure.add_axes((left / WIDTH, BELOW / height, plot_width / WIDTH, plot_height / height))
     corner = MARGIN / WIDTH
     figure.text(corner, 1 - 0.42 / height, shortened(title, 70), size=15, weight="bold", color=INK)
-    figure.text(corner, 1 - 0.70 / height, subtitle, size=10, color=MUTED)
+    figure.text(
+        corner, 1 - 0.70 / height, subtitle, size=10 if len(subtitle) < 150 else 8, color=MUTED
+    )
 
     lane_height = plot_height / len(names)
     _draw_lanes(axes, outcome, names, every=int(np.ceil(SMALLEST_LABELLED_LANE / lane_height)))

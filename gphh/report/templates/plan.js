@@ -28,14 +28,14 @@ function prepare(view) {
   return { ...view, inLane, ofJob, crowd: crowd(view, ofJob) };
 }
 
-// How many jobs are in the shop in each slice of the whole plan.
+// How many jobs are in the shop at evenly spaced moments of the whole plan.
 function crowd(view, ofJob, slices = 500) {
-  const slice = (time) => clamp(Math.floor(((time - chart.begin) / whole) * slices), 0, slices - 1);
+  const slice = (time) => clamp(Math.ceil(((time - chart.begin) / whole) * slices), 0, slices);
   const change = new Array(slices + 1).fill(0);
   ofJob.forEach((bars, job) => {
     if (!bars.length) return;
     change[slice(jobs.release[job])] += 1;
-    change[slice(view.end[bars.at(-1)]) + 1] -= 1;
+    change[slice(view.end[bars.at(-1)])] -= 1;
   });
   let count = 0;
   return change.slice(0, slices).map((step) => (count += step));
@@ -230,7 +230,7 @@ function drawOverview() {
   const [{ crowd }, { gutter }, height, width] = [state.view, state, overview.clientHeight, plotWidth()];
   const most = Math.max(...crowd, 1);
   write(pen, MUTED, "Jobs in shop", 8, height / 2 - 8);
-  write(pen, MUTED, `at most ${figure(most)}`, 8, height / 2 + 8);
+  write(pen, MUTED, `0 to ${figure(most)}`, 8, height / 2 + 8);
   fill(pen, STRIPE, gutter, 0, width, height);
   pen.moveTo(gutter, height);
   crowd.forEach((count, slice) => {
