@@ -14,6 +14,18 @@ from gphh.shop.schedule import Schedule
 from gphh.shop.timeline import MomentLike, Timeline
 
 PROBLEMS_SHOWN = 10
+FROM_SCRATCH = "Every job is taken from scratch; only gphh dispatch uses the start and end columns."
+
+
+@dataclass(frozen=True)
+class Problem:
+    file: str
+    """The file, and its sheet if it is a workbook."""
+    row: int | None
+    cause: str
+
+    def __str__(self) -> str:
+        return f"{self.file}{f', row {self.row}' if self.row else ''}: {self.cause}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,9 +102,10 @@ class OrderBook:
         working = self.timeline.working
         state = WorkInProcess(float(working(clock)), working(start), working(end))
         instance = replace(self.instance, release=working(release), in_process=state)
-        return replace(self, instance=instance, release=release, now=clock)
+        notes = tuple(note for note in self.notes if note != FROM_SCRATCH)
+        return replace(self, instance=instance, release=release, notes=notes, now=clock)
 
-    def contradictions(self, now: float | None = None) -> list[str]:
+    def contradictions(self, now: float | None = None) -> list[Problem]:
         """What cannot be true of the start and end columns, at the clock time `now` if given."""
         if self.record is None:
             return []
@@ -100,7 +113,7 @@ class OrderBook:
         if now is not None:
             found += self._in_the_future(self.record, now)
         return [
-            f"{self.record.file}, row {row}: {cause}"
+            Problem(self.record.file, int(row), cause)
             for row, cause in sorted((self.record.rows[at], cause) for at, cause in found)
         ]
 
@@ -132,6 +145,8 @@ class OrderBook:
         return float(np.mean(costs[recorded.start : recorded.stop]))
 
     def _out_of_turn(self, record: Record) -> Iterator[tuple[int, str]]:
+        for at in np.flatnonzero(np.isnan(record.start) & ~np.isnan(record.end)).tolist():
+            yield at, "the row has an end but no start"
         job = self.instance.job
         early = ~np.isnan(record.start[1:]) & np.isnan(record.end[:-1]) & (job[1:] == job[:-1])
         for at in np.flatnonzero(early).tolist():
@@ -166,11 +181,11 @@ def listing(items: Sequence[object], most: int = 5) -> str:
     return ", ".join(map(str, items[:most])) + more
 
 
-def summary(problems: Sequence[str]) -> str:
+def summary(problems: Sequence[Problem]) -> str:
     """One message for a file's problems."""
     if len(problems) == 1:
-        return problems[0]
-    lines = [f"{len(problems):,} problems", *problems[:PROBLEMS_SHOWN]]
+        return str(problems[0])
+    lines = [f"{len(problems):,} problems", *map(str, problems[:PROBLEMS_SHOWN])]
     if len(problems) > PROBLEMS_SHOWN:
         lines.append(f"and {len(problems) - PROBLEMS_SHOWN:,} more; gphh check lists them all")
     return "\n  ".join(lines)

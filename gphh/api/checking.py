@@ -1,0 +1,74 @@
+"""`gphh.check`: how an order file is read, and all that is wrong with it."""
+
+from dataclasses import dataclass
+from typing import Unpack
+
+import numpy as np
+
+from gphh.api.sources import given_options
+from gphh.files.options import OrderOptions
+from gphh.files.reading import examine
+from gphh.shop.orders import OrderBook, Problem
+from gphh.storage import PathLike
+
+
+@dataclass(frozen=True)
+class Load:
+    centre: str
+    machines: int
+    operations: int
+    work: float
+    """In the file's duration unit."""
+    load: float | None
+    """Work ÷ the machines' working time from the first release to the last due date."""
+
+
+@dataclass(frozen=True)
+class Check:
+    problems: tuple[Problem, ...]
+    notes: tuple[str, ...]
+    reading: dict[str, str]
+    """Format, encoding, duration unit, date order and the like."""
+    columns: dict[str, str]
+    """The header that each field was read from."""
+    unused: tuple[str, ...]
+    """The other headers."""
+    book: OrderBook | None
+    """The orders, which any verb takes as `orders=`. None if they could not be read."""
+    loads: tuple[Load, ...]
+    """Busiest centre first."""
+
+    @property
+    def ok(self) -> bool:
+        return not self.problems
+
+
+def check(orders: PathLike, **options: Unpack[OrderOptions]) -> Check:
+    """Reads an order file. What is wrong with the file is in the result, and is not raised."""
+    given_options(options, OrderOptions)
+    book, findings = examine(orders, options)
+    if findings.problems:
+        book = None
+    return Check(
+        problems=tuple(book.contradictions() if book else findings.problems),
+        notes=tuple(findings.notes),
+        reading=findings.facts,
+        columns=findings.columns,
+        unused=tuple(findings.unused),
+        book=book,
+        loads=_loads(book) if book else (),
+    )
+
+
+def _loads(book: OrderBook) -> tuple[Load, ...]:
+    instance = book.instance
+    counts = np.bincount(instance.centre)
+    work = np.bincount(instance.centre, instance.duration)
+    span = float(instance.due.max() - instance.release.min())
+    loads = [
+        Load(name, machines, count, total, total / machines / span if span > 0 else None)
+        for name, machines, count, total in zip(
+            book.centres, instance.machines.tolist(), counts.tolist(), work.tolist(), strict=True
+        )
+    ]
+    return tuple(sorted(loads, key=lambda each: -each.work / each.machines))
