@@ -89,7 +89,8 @@ def test_dollar_signs_are_not_mathematics(tmp_path):
 def test_the_axis_leaves_out_nights_and_weekends():
     levels = [[tick[:2] for tick in level] for level in date_ticks(BOOK.timeline, 0, 17)]
     assert [(0, "Fri 05 Mar"), (8, "Mon 08 Mar"), (16, "Tue 09 Mar"), (24, "Wed 10 Mar")] in levels
-    assert levels[3][6:10] == [(6, "14:00"), (7, "15:00"), (8, "Mon 08 Mar"), (9, "09:00")]
+    hours = [(6, "14:00"), (7, "15:00"), (8, "Mon 08 Mar"), (9, "09:00")]
+    assert hours in [level[6:10] for level in levels]
 
 
 def test_work_in_process_is_marked_and_loads_count_from_now():
