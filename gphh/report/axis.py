@@ -61,7 +61,7 @@ def _labelled(timeline: Timeline, places: list[float], form: str) -> list[Tick]:
     ticks, day = [], None
     for at, clock in zip(places, timeline.clock(places, starting=True), strict=True):
         moment = _date(timeline, clock)
-        new_day = form == TIME and day not in (None, moment.date())
+        new_day = form == TIME and day != moment.date()
         ticks.append(Tick(at, moment.strftime(DAY if new_day else form), new_day or form != TIME))
         day = moment.date()
     return ticks

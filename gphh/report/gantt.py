@@ -10,7 +10,7 @@ from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from gphh.report.axis import date_ticks
+from gphh.report.axis import Tick, date_ticks
 from gphh.report.outcome import COLOURS, LEGEND, Kind, Outcome, shortened
 
 # Lengths are in inches.
@@ -18,7 +18,7 @@ WIDTH, MAX_HEIGHT, LANE, ABOVE, BELOW, MARGIN = 13.0, 40.0, 0.38, 1.05, 0.65, 0.
 LETTER, SMALL_LETTER, SMALLEST_LABELLED_LANE = 0.085, 0.062, 0.14
 BAR = 0.74
 """The share of its lane that a bar fills."""
-MAX_TICKS = 12
+MAX_TICKS = 13
 INK, MUTED, GRID, STRIPE = "#1c2430", "#5d6877", "#dde2e8", "#f4f6f9"
 WIDE_FONTS = ("Noto Sans CJK JP", "Microsoft YaHei", "Hiragino Sans", "Arial Unicode MS")
 """Where installed, these supply the scripts that Matplotlib's own font lacks."""
@@ -83,12 +83,9 @@ def _draw_lanes(axes: Axes, outcome: Outcome, names: list[str], every: int) -> N
 
 def _draw_time(axes: Axes, outcome: Outcome) -> None:
     timeline = outcome.book.timeline
-    for level in date_ticks(timeline, outcome.begin, outcome.end):
-        ticks = [tick for tick in level if outcome.begin <= tick.at <= outcome.end]
-        if len(ticks) <= 2 * MAX_TICKS:
-            ticks = ticks[:: 1 + (len(ticks) > MAX_TICKS)]
-            axes.set_xticks([tick.at for tick in ticks], [tick.label for tick in ticks])
-            break
+    if timeline.origin is not None:
+        ticks = _spaced_ticks(outcome)
+        axes.set_xticks([tick.at for tick in ticks], [tick.label for tick in ticks])
     pad = (outcome.end - outcome.begin) / 200
     axes.set_xlim(outcome.begin - pad, outcome.end + pad)
     axes.tick_params(axis="x", labelsize=9, labelcolor=MUTED)
@@ -106,6 +103,20 @@ def _draw_time(axes: Axes, outcome: Outcome) -> None:
         axes.axvline(outcome.now, color=INK, linewidth=1.2, zorder=4)
         top = axes.get_xaxis_transform()
         axes.text(outcome.now, 1, "now", transform=top, ha="center", va="bottom", size=9, color=INK)
+
+
+def _spaced_ticks(outcome: Outcome) -> list[Tick]:
+    """The finest level whose labels have room. Dates may be thinned out; times of day may not."""
+    room = (outcome.end - outcome.begin) / MAX_TICKS
+    for level in date_ticks(outcome.book.timeline, outcome.begin, outcome.end):
+        ticks = [tick for tick in level if outcome.begin <= tick.at <= outcome.end - room / 4]
+        spaced = ticks[:1]
+        for tick in ticks[1:]:
+            if tick.at - spaced[-1].at >= room:
+                spaced.append(tick)
+        if len(ticks) <= len(spaced) * (3 if all(tick.major for tick in ticks) else 1):
+            return spaced
+    return []
 
 
 def _draw_bars(axes: Axes, outcome: Outcome, plot_width: float) -> list[float]:

@@ -31,7 +31,7 @@ def spot(page, across, lane):
 def colour(page, point):
     settle(page)
     read = "({x, y}) => [...gantt.getContext('2d').getImageData(x, y, 1, 1).data]"
-    return "#{:02x}{:02x}{:02x}".format(*page.evaluate(read, point))
+    return "#" + bytes(page.evaluate(read, point)).hex().removesuffix("ff")
 
 
 def tip(page, point):

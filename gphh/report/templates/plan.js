@@ -101,7 +101,9 @@ function ticks() {
   const least = (state.span * TICK_SPACING) / plotWidth();
   if (chart.ticks.length) {
     const gap = (level) => (level.at(-1)[0] - level[0][0]) / (level.length - 1);
-    const level = chart.ticks.find((each) => gap(each) >= least * 0.6) ?? chart.ticks.at(-1);
+    // Dates may crowd more than times of day: every other one still reads well.
+    const fits = (level) => gap(level) >= least * (level.every((mark) => mark[2]) ? 0.45 : 1);
+    const level = chart.ticks.find(fits) ?? chart.ticks.at(-1);
     return level.filter(([at]) => at >= state.from && at <= state.from + state.span);
   }
   const power = 10 ** Math.floor(Math.log10(least));
@@ -179,13 +181,14 @@ function drawLane(pen, lane, x, width) {
     if (length < 1 && Math.floor(left) === painted && job !== chosen) continue;
     painted = Math.floor(left);
     const shades = chart.colours[view.kind[bar]];
-    pen.globalAlpha = chosen === null || job === chosen ? 1 : 0.25;
-    fill(pen, shades[job % shades.length], left, top, length > 4 ? length - 1 : Math.max(length, 1), height);
+    const faded = chosen !== null && job !== chosen;
+    const shade = shades[job % shades.length] + (faded ? "40" : "ff");
+    fill(pen, shade, left, top, length > 4 ? length - 1 : Math.max(length, 1), height);
     if (length > 18) {
-      write(pen, "white", fitted(pen, jobs.name[job], length - 6), left + length / 2, top + height / 2 + 1, "center");
+      const name = fitted(pen, jobs.name[job], length - 6);
+      write(pen, faded ? MUTED : "white", name, left + length / 2, top + height / 2 + 1, "center");
     }
   }
-  pen.globalAlpha = 1;
   return shown;
 }
 
