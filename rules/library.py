@@ -33,7 +33,7 @@ BUILTIN_FOLDER = Path(__file__).parent / "builtin"
 MAX_BYTES = 1_000_000
 
 _LIKE_A_PATH = re.compile(r"(\.{0,2}/|~|[A-Za-z]:\\).*|[^()\n]*\.[A-Za-z]\w*|.*\.sym")
-_LIKE_A_NAME = re.compile(r"[^\W\d][\w.-]{0,99}")
+_LIKE_A_NAME = re.compile(r"[^\W\d][\w.-]{0,59}")
 
 
 def load_rule(rule: RuleLike) -> AnyRule:
@@ -47,7 +47,7 @@ def load_rule(rule: RuleLike) -> AnyRule:
     if file := library_file(rule):
         return replace(read_rule(file), name=file.stem)
     try:
-        parsed = parse_rule(rule)
+        parsed = parse_rule(rule, origin=f"formula {rule[:40] + '...' * (len(rule) > 40)!r}")
     except GphhError:
         _refuse_name_or_path(rule)
         raise
@@ -150,7 +150,9 @@ def _refuse_name_or_path(text: str) -> None:
     if len(text) > 1000:
         return
     names = list(library_files())
-    if _LIKE_A_PATH.fullmatch(text):
+    folder, slash, _ = text.partition("/")
+    in_folder = slash and _LIKE_A_NAME.fullmatch(folder) and Path(folder).is_dir()
+    if in_folder or _LIKE_A_PATH.fullmatch(text):
         stem = Path(text).stem
         hint = f"; the library's rule is called {stem}" if stem in names else ""
         raise GphhError(f"{text}: no such file{hint}")

@@ -5,7 +5,9 @@ symbols. Work is bounded by counts and never by the clock, so a result depends o
 """
 
 import math
+import operator
 from collections import Counter
+from collections.abc import Callable
 from functools import reduce
 
 import sympy
@@ -21,6 +23,13 @@ MAX_TERMS, MAX_DEGREE, MAX_SYMBOLS = 24, 6, 8
 """The largest polynomial that is multiplied out and factored."""
 
 _RING = ("+", "-", "*", "neg")
+_ALGEBRA: dict[str, Callable[..., Expr]] = {
+    "+": operator.add,
+    "-": operator.sub,
+    "*": operator.mul,
+    "/": lambda above, below: sympy.S.One if below == 0 else above / below,
+    "neg": operator.neg,
+}
 
 
 def factored(node: Node) -> list[Node]:
@@ -62,18 +71,7 @@ class _Pass:
                 self.symbols[node] = sympy.Symbol(f"x{len(self.symbols):05}")
                 self.meanings[self.symbols[node]] = node
             return self.symbols[node]
-        match node.symbol, *map(self.to_sympy, node.args):
-            case "+", left, right:
-                return left + right
-            case "-", left, right:
-                return left - right
-            case "*", left, right:
-                return left * right
-            case "/", left, right:
-                return sympy.S.One if right == 0 else left / right
-            case _, inner:
-                return -inner
-        raise AssertionError(node.symbol)
+        return _ALGEBRA[node.symbol](*map(self.to_sympy, node.args))
 
     def to_node(self, expr: Expr) -> Node:
         if expr.is_Symbol:
@@ -101,11 +99,12 @@ class _Pass:
 
     def product_node(self, expr: Expr) -> Node:
         coefficient, rest = expr.as_coeff_Mul()
-        above, below = [], []
+        above: list[Node] = []
+        below: list[Node] = []
         for factor in rest.as_ordered_factors():
             base, power = factor.as_base_exp()
             (above if power > 0 else below).extend([self.to_node(base)] * abs(int(power)))
-        if coefficient.q > 1 and coefficient.p == 1 and above and 1000 % coefficient.q:
+        if above and coefficient.p == 1 and 1000 % coefficient.q:  # `x/3`, but `0.25*x`
             below.append(number(float(sympy.Integer(coefficient.q))))
         elif coefficient == -1 and above:
             above[0] = Node("neg", (above[0],))
@@ -147,9 +146,9 @@ def _extent(expr: Expr) -> tuple[int, int]:
     sizes, degrees = zip(*map(_extent, expr.args), strict=True)
     if expr.is_Mul:
         return math.prod(sizes), sum(degrees)
-    divisors = [_extent(each) for each in expr.atoms(sympy.Pow) if each.exp < 0]
-    terms = sum(sizes) * math.prod(terms for terms, _ in divisors)
-    return terms, max(degrees) + sum(degree for _, degree in divisors)
+    if any(power.exp < 0 for power in expr.atoms(sympy.Pow)):
+        return len(sizes) * math.prod(sizes), sum(degrees)
+    return sum(sizes), max(degrees)
 
 
 def _gathered(expr: Expr) -> Expr:

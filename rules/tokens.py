@@ -142,6 +142,10 @@ def feature_at(token: Token, parts: Iterable[str] = ()) -> Tree:
         raise FormulaError(token, f"the function {token} needs arguments in brackets")
     if token.text.lower() in ("nan", "inf", "infinity"):
         raise FormulaError(token, f"{token} is not a finite number")
+    if token.text.upper() == "MWT":
+        # Common in published trees, and the nearest name would mislead.
+        cause = "a machine that comes free while jobs queue has not waited, so write 0"
+        raise FormulaError(token, f"there is no feature {token}: {cause}")
     hint = suggestion(token.text, [*FEATURES, *parts]) or "; `gphh rules features` lists them"
     raise FormulaError(token, f"unknown feature {token}{hint}")
 
