@@ -27,6 +27,8 @@ class Feature:
     group: str
     """`paper` for the paper's features, `all` for ours, `baseline` for what GP never uses."""
     compute: Compute
+    costly: bool
+    """Whether it loops or has an effect, so that it must be taken for real candidates only."""
 
 
 FEATURES: dict[str, Feature] = {}
@@ -37,9 +39,13 @@ def feature_names(group: str) -> tuple[str, ...]:
     return tuple(name for name, each in FEATURES.items() if each.group in ("paper", group))
 
 
-def feature(group: str, dimension: str, meaning: str) -> Callable[[Compute], Compute]:
+def feature(
+    group: str, dimension: str, meaning: str, *, costly: bool = False
+) -> Callable[[Compute], Compute]:
     def declare(compute: Compute) -> Compute:
-        FEATURES[compute.__name__] = Feature(compute.__name__, meaning, dimension, group, compute)
+        FEATURES[compute.__name__] = Feature(
+            compute.__name__, meaning, dimension, group, compute, costly
+        )
         return compute
 
     return declare
@@ -130,7 +136,7 @@ def WINQ2(floor: Floor, op: Operation, slot: int) -> float:
     return floor.centres[op.centre_after_next].work
 
 
-@feature("all", "time", "work queued along the rest of the route")
+@feature("all", "time", "work queued along the rest of the route", costly=True)
 def WOR(floor: Floor, op: Operation, slot: int) -> float:
     total = 0.0
     for index in range(op.index + 1, op.index + 1 + op.later):
@@ -138,7 +144,12 @@ def WOR(floor: Floor, op: Operation, slot: int) -> float:
     return total
 
 
-@feature("all", "time", "work in the next queue with a lower duration/weight than this job's there")
+@feature(
+    "all",
+    "time",
+    "work in the next queue with a lower duration/weight than this job's there",
+    costly=True,
+)
 def WAHEAD(floor: Floor, op: Operation, slot: int) -> float:
     there = floor.centres[op.next_centre]
     return floor.queues.work_below(there, op.next_ratio)
@@ -149,7 +160,9 @@ def WINB(floor: Floor, op: Operation, slot: int) -> float:
     return floor.centres[op.next_centre].inbound_work
 
 
-@feature("all", "time", "later durations, each weighted by the work queued at its centre")
+@feature(
+    "all", "time", "later durations, each weighted by the work queued at its centre", costly=True
+)
 def BWK(floor: Floor, op: Operation, slot: int) -> float:
     total = 0.0
     for index in range(op.index + 1, op.index + 1 + op.later):
@@ -158,6 +171,6 @@ def BWK(floor: Floor, op: Operation, slot: int) -> float:
     return total / floor.clock.shop_work
 
 
-@feature("baseline", "count", "a fresh random number between 0 and 1")
+@feature("baseline", "count", "a fresh random number between 0 and 1", costly=True)
 def RANDOM(floor: Floor, op: Operation, slot: int) -> float:
     return floor.random()

@@ -9,7 +9,7 @@ from gphh.engine import lanes
 from gphh.engine.compiling import kernel
 from gphh.engine.events import FINISHED
 from gphh.engine.program import FEATURE_CODES, Program, assemble, calculate
-from gphh.engine.scoring import first_lowest
+from gphh.engine.scoring import better
 from gphh.engine.simulation import Simulator
 from gphh.rules.formula import Node
 from gphh.rules.rule import Rule
@@ -97,10 +97,11 @@ def _probe(simulator: Simulator, probe: Program, at: int) -> Floats:
 @kernel
 def _replay(program: Program, table: Floats, bounds: Ints, values: Floats, choices: Ints) -> None:
     for done in range(0, bounds[-1], lanes.WIDTH):
-        for index in range(len(program.loads)):
-            load = program.loads[index]
-            lanes.store(program.registers, load.target, lanes.load(table[load.code], done))
-        calculate(program, lanes.WIDTH)
-        lanes.store(values, done, lanes.load(program.registers, program.result))
+        for index, code in enumerate(program.features):
+            lanes.store(program.registers, index * lanes.WIDTH, lanes.load(table[code], done))
+        lanes.store(values, done, calculate(program, lanes.WIDTH))
     for index in range(len(choices)):
-        choices[index] = first_lowest(values[bounds[index] :], bounds[index + 1] - bounds[index])
+        best, first, waiting = (0, np.nan), bounds[index], bounds[index + 1] - bounds[index]
+        for done in range(0, waiting, lanes.WIDTH):
+            best = better(best, lanes.load(values, first + done), done, waiting - done)
+        choices[index] = best[0]

@@ -1,4 +1,8 @@
-"""What happens on the floor between one choice and the next."""
+"""What happens on the floor between one choice and the next.
+
+Helpers read what they need before they write. The compiler cannot tell that two records differ,
+so it would load everything again after each store.
+"""
 
 import numpy as np
 
@@ -20,48 +24,136 @@ def advance(floor: Floor) -> int:
     At one instant: completions, releases, starts that involve no choice, and then the choices,
     centre by centre. An operation of no duration completes before the next choice is made.
     """
-    clock, soonest = floor.clock, floor.agenda[1]
+    clock, at = floor.clock, NO_CHOICE
     while clock.unfinished > 0:
+        if at != NO_CHOICE:
+            return at
         if clock.alerts == 0:
-            upcoming = min(soonest.time, floor.arrivals[clock.next_arrival].time)
-            if upcoming >= clock.horizon:
+            end, release = clock.next_end, floor.arrivals[clock.next_arrival].time
+            if min(end, release) >= clock.horizon:
                 return AT_HORIZON
-            clock.now = upcoming
-        while soonest.time <= clock.now:
-            complete(floor, Index(soonest.machine))
-        while floor.arrivals[clock.next_arrival].time <= clock.now:
-            enqueue(floor, floor.arrivals[clock.next_arrival].operation, clock.now)
-            clock.next_arrival += 1
-        centre = start_unopposed(floor)
-        if centre != NO_CHOICE and soonest.time > clock.now:
-            return centre
+            clock.now = min(end, release)
+            if clock.next_alone & (end < release):
+                at = lone_completion(floor, clock.next_host)
+                continue
+            if release < end and release < floor.arrivals[Index(clock.next_arrival + 1)].time:
+                operation = next_release(floor)
+                hand_over(floor, floor.operations[operation].centre, operation)
+                continue
+        at = simultaneous_events(floor)
     return FINISHED
+
+
+@inline
+def simultaneous_events(floor: Floor) -> int:
+    """One round of the events of this instant, in full order. Returns a choice that is ripe."""
+    clock = floor.clock
+    for host in range(len(floor.machines)):
+        if floor.ends[host] <= clock.now:
+            machine = floor.machines[host]
+            if complete(floor, Index(host)):
+                enqueue(floor, machine.next_centre, Index(machine.operation + 1), clock.now)
+                alert(floor, machine.next_centre)
+            alert(floor, machine.centre)
+    find_next_completion(floor)
+    while floor.arrivals[clock.next_arrival].time <= clock.now:
+        operation = next_release(floor)
+        enqueue(floor, floor.operations[operation].centre, operation, clock.now)
+        alert(floor, floor.operations[operation].centre)
+    at = start_unopposed(floor)
+    return at if clock.next_end > clock.now else NO_CHOICE
+
+
+@inline
+def lone_completion(floor: Floor, host: Index) -> int:
+    """A short cut to the outcome of `simultaneous_events` when one completion has its instant to
+    itself, as nearly all have. It halves the time of a run."""
+    machine = floor.machines[host]
+    at, following, operation = machine.centre, machine.next_centre, Index(machine.operation + 1)
+    centre = floor.centres[at]
+    goes_on = complete(floor, host)
+    find_next_completion(floor)
+    if goes_on:
+        if (
+            following == at
+            or floor.operations[operation].duration + floor.clock.now == floor.clock.now
+        ):
+            enqueue(floor, following, operation, floor.clock.now)
+            alert(floor, following)
+            alert(floor, at)
+            return NO_CHOICE
+        hand_over(floor, following, operation)
+    if centre.waiting > 1:
+        floor.alerts[0], floor.clock.alerts, centre.alerted = at, 1, True
+        return np.int64(at)
+    if centre.waiting == 1:
+        centre.waiting, centre.work = 0, 0.0
+        start(floor, at, Index(floor.queues.operation[centre.head]))
+    return NO_CHOICE
+
+
+@inline
+def hand_over(floor: Floor, at: Index, operation: Index) -> None:
+    """An operation reaches its centre with no rival at this instant: it starts, or it waits."""
+    if floor.centres[at].free > 0:
+        start(floor, at, operation)
+    else:
+        enqueue(floor, at, operation, floor.clock.now)
+
+
+@inline
+def find_next_completion(floor: Floor) -> None:
+    soonest = lanes.load(floor.ends, 0)
+    for first in range(lanes.WIDTH, len(floor.ends), lanes.WIDTH):
+        block = lanes.load(floor.ends, first)
+        soonest = lanes.where(block < soonest, block, soonest)
+    end = lanes.least(soonest)
+    host = ties = 0
+    for first in range(0, len(floor.ends), lanes.WIDTH):
+        here = lanes.load(floor.ends, first) == lanes.spread(end)
+        host = lanes.pick(lanes.count(here) > 0, first + lanes.first_true(here), host)
+        ties += lanes.count(here)
+    floor.clock.next_end, floor.clock.next_host, floor.clock.next_alone = end, host, ties == 1
+
+
+@inline
+def next_release(floor: Floor) -> Index:
+    """Takes the next job off the arrivals, and returns its first operation."""
+    index = floor.clock.next_arrival
+    floor.clock.next_arrival = index + 1
+    lanes.prefetch(floor.operations, floor.arrivals[Index(index + 1)].operation)
+    return floor.arrivals[index].operation
 
 
 @inline
 def take(floor: Floor, at: int, position: int) -> None:
     """Answers the choice that `advance` returned: starts the job at `position` in that queue."""
     centre, queues = floor.centres[Index(at)], floor.queues
-    slot = Index(centre.head + position)
-    operation = Index(queues.operation[slot])
-    centre.work -= queues.duration[slot]
+    slot, end = Index(centre.head + position), centre.head + centre.waiting
+    operation, duration = Index(queues.operation[slot]), queues.duration[slot]
+    centre.work -= duration
     centre.waiting -= 1
-    for gap in range(slot, centre.head + centre.waiting + 1, lanes.WIDTH):
-        move_slots(queues, gap + 1, queues, gap)
-    start(floor, operation)
     floor.clock.decisions += 1
-    if centre.free == 0:
+    if centre.free == 1:
         centre.alerted = False
         floor.clock.alerts -= 1
+    start(floor, Index(at), operation)
+    while True:
+        move_slots(queues, slot + 1, queues, slot)
+        slot = Index(slot + lanes.WIDTH)
+        if slot + 1 >= end:
+            break
 
 
 @inline
 def move_slots(source: Queues, first: int, target: Queues, to: int) -> None:
     """Copies one lane's width of queue slots."""
-    lanes.store(target.operation, to, lanes.load(source.operation, first))
-    lanes.store(target.since, to, lanes.load(source.since, first))
-    lanes.store(target.duration, to, lanes.load(source.duration, first))
-    lanes.store(target.ratio, to, lanes.load(source.ratio, first))
+    operation, since = lanes.load(source.operation, first), lanes.load(source.since, first)
+    duration, ratio = lanes.load(source.duration, first), lanes.load(source.ratio, first)
+    lanes.store(target.operation, to, operation)
+    lanes.store(target.since, to, since)
+    lanes.store(target.duration, to, duration)
+    lanes.store(target.ratio, to, ratio)
 
 
 @inline
@@ -76,7 +168,7 @@ def start_unopposed(floor: Floor) -> int:
         centre = floor.centres[at]
         if centre.waiting <= centre.free:
             for slot in range(centre.head, centre.head + centre.waiting):
-                start(floor, Index(floor.queues.operation[slot]))
+                start(floor, at, Index(floor.queues.operation[slot]))
             centre.waiting, centre.work, centre.alerted = 0, 0.0, False
         else:
             floor.alerts[kept] = at
@@ -88,89 +180,77 @@ def start_unopposed(floor: Floor) -> int:
 
 
 @inline
-def enqueue(floor: Floor, operation: Index, since: float) -> None:
+def enqueue(floor: Floor, at: Index, operation: Index, since: float) -> None:
     op = floor.operations[operation]
-    centre, queues = floor.centres[op.centre], floor.queues
-    slot = Index(centre.head + centre.waiting)
-    queues.operation[slot] = operation
-    queues.since[slot] = since
-    queues.duration[slot] = op.duration
-    queues.ratio[slot] = op.ratio
-    centre.waiting += 1
-    centre.work += op.duration
-    alert(floor, op.centre)
+    centre, queues = floor.centres[at], floor.queues
+    slot, duration, ratio = Index(centre.head + centre.waiting), op.duration, op.ratio
+    centre.waiting, centre.work = centre.waiting + 1, centre.work + duration
+    queues.operation[slot], queues.since[slot] = operation, since
+    queues.duration[slot], queues.ratio[slot] = duration, ratio
 
 
 @inline
 def alert(floor: Floor, at: Index) -> None:
-    """Lists a centre if it has work to start. No branch: the processor could not predict it."""
+    """Lists a centre if it has work to start."""
     centre = floor.centres[at]
-    fresh = (centre.free > 0) & (centre.waiting > 0) & (not centre.alerted)
-    floor.alerts[floor.clock.alerts] = at
-    floor.clock.alerts += fresh
-    centre.alerted |= fresh
+    if centre.free > 0 and centre.waiting > 0 and not centre.alerted:
+        centre.alerted = True
+        floor.alerts[floor.clock.alerts] = at
+        floor.clock.alerts += 1
 
 
 @inline
-def start(floor: Floor, operation: Index) -> None:
+def start(floor: Floor, at: Index, operation: Index) -> None:
     """Starts an operation now, on the first free machine of its centre."""
     clock, op = floor.clock, floor.operations[operation]
-    host = floor.centres[op.centre].first_machine
-    while floor.machines[host].busy:
+    host = floor.centres[at].first_machine
+    while floor.centres[at].machines > 1 and floor.ends[host] < np.inf:
         host = Index(host + 1)
     if clock.imagined:
         clock.idleness += idle_weight(clock, floor.machines[host].end, clock.now)
-    else:
+    elif clock.logged:
         floor.starts[operation], floor.hosts[operation] = clock.now, host
-    occupy(floor, host, operation, clock.now + op.duration)
+    occupy(floor, at, host, operation, clock.now + op.duration)
 
 
 @inline
-def occupy(floor: Floor, host: Index, operation: Index, end: float) -> None:
+def occupy(floor: Floor, at: Index, host: Index, operation: Index, end: float) -> None:
     op, machine = floor.operations[operation], floor.machines[host]
-    machine.end, machine.operation, machine.busy = end, operation, True
-    centre, following = floor.centres[op.centre], floor.centres[op.next_centre]
-    centre.free -= 1
-    centre.free_at = end
-    if centre.machines > 1:
-        for other in range(centre.first_machine, centre.first_machine + centre.machines):
-            centre.free_at = min(centre.free_at, floor.machines[other].end)
-    following.inbound += 1
-    following.inbound_work += op.next_duration
-    enter_agenda(floor, host, end)
+    onward, next_duration = op.next_centre, op.next_duration
+    centre, following = floor.centres[at], floor.centres[onward]
+    free, machines = centre.free, centre.machines
+    inbound, inbound_work = following.inbound, following.inbound_work
+    clock = floor.clock
+    if end <= clock.next_end:
+        clock.next_end, clock.next_host, clock.next_alone = end, host, end < clock.next_end
+    lanes.put(floor.ends, host, end)
+    machine.end = end
+    machine.operation, machine.centre, machine.next_centre = operation, at, onward
+    centre.free, centre.free_at = free - 1, end
+    following.inbound, following.inbound_work = inbound + 1, inbound_work + next_duration
+    if machines > 1:
+        for other in range(centre.first_machine, centre.first_machine + machines):
+            end = min(end, floor.machines[other].end)
+        centre.free_at = end
 
 
 @inline
-def complete(floor: Floor, host: Index) -> None:
+def complete(floor: Floor, host: Index) -> bool:
+    """Frees a machine, and says whether its job goes on to another operation."""
     clock, machine = floor.clock, floor.machines[host]
     op = floor.operations[machine.operation]
-    machine.busy = False
-    enter_agenda(floor, host, np.inf)
-    floor.centres[op.centre].free += 1
-    following = floor.centres[op.next_centre]
-    following.inbound -= 1
+    centre, following = floor.centres[machine.centre], floor.centres[machine.next_centre]
+    goes_on = machine.next_centre != len(floor.centres) - 1
+    free, inbound = centre.free + 1, following.inbound - 1
     # With nothing inbound the sum is exactly 0, whatever rounding has left in it.
-    following.inbound_work = (following.inbound_work - op.next_duration) * (following.inbound > 0)
-    if op.later > 0:
-        enqueue(floor, Index(machine.operation + 1), clock.now)
-    elif op.recorded | clock.imagined:
+    inbound_work = lanes.pick(inbound > 0, following.inbound_work - op.next_duration, 0.0)
+    lanes.put(floor.ends, host, np.inf)
+    centre.free = free
+    following.inbound, following.inbound_work = inbound, inbound_work
+    if not goes_on and op.recorded | clock.imagined:
         clock.tardiness += op.weight * max(clock.now - op.due, 0.0)
         clock.unfinished -= 1
-    alert(floor, op.centre)
-
-
-@inline
-def enter_agenda(floor: Floor, host: Index, time: float) -> None:
-    """Sets a machine's next completion and replays its matches. A tie goes to the lower machine."""
-    agenda = floor.agenda
-    node, machine = Index(len(agenda) // 2 + host), np.int64(host)
-    agenda[node].time = time
-    while node > 1:
-        rival = agenda[Index(node ^ 1)]
-        beaten = (rival.time < time) | ((rival.time == time) & (rival.machine < machine))
-        time, machine = min(time, rival.time), lanes.pick(beaten, rival.machine, machine)
-        node = Index(node >> 1)
-        agenda[node].time, agenda[node].machine = time, machine
+    return goes_on
 
 
 @inline

@@ -4,7 +4,7 @@ from gphh.engine import lanes
 from gphh.engine.compiling import kernel
 from gphh.engine.events import advance, move_slots, take
 from gphh.engine.program import Program
-from gphh.engine.scoring import first_lowest, score
+from gphh.engine.scoring import score
 from gphh.engine.state import Floor, Index, overwrite
 
 UNLIMITED = 1 << 62
@@ -22,10 +22,10 @@ def follow(floor: Floor, program: Program, effort: int, queue_limit: int) -> int
         if at < 0:
             return at
         waiting = floor.centres[Index(at)].waiting
-        score(floor, at, program)
+        first = score(floor, at, program)
         if effort <= 0 or waiting > queue_limit:
             return at
-        take(floor, at, first_lowest(floor.values, waiting))
+        take(floor, at, first)
         effort -= waiting
 
 
@@ -41,8 +41,7 @@ def copy_state(source: Floor, target: Floor) -> None:
     overwrite(target.clock, source.clock)
     for index in range(len(source.machines)):
         target.machines[index] = source.machines[index]
-    for index in range(len(source.agenda)):
-        target.agenda[index] = source.agenda[index]
+        target.ends[index] = source.ends[index]
     for index in range(len(source.centres)):
         centre = source.centres[index]
         target.centres[index] = centre

@@ -9,15 +9,29 @@ import operator
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+from numpy.typing import NDArray
 
 WIDTH = 8
+PREFETCHED_LINES = 16
+
+Lanes = Any
+"""Exists only inside kernels."""
 
 VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
 INDICES = ir.VectorType(ir.IntType(32), WIDTH)
+
+
+def filled(value: float, count: int) -> NDArray[np.float64]:
+    """An array of at least `count` items in whole lanes, none of which straddles a cache line."""
+    size = -(-int(count) // WIDTH) * WIDTH
+    memory = np.full(size + WIDTH, value)
+    skip = -(memory.ctypes.data // memory.itemsize) % WIDTH
+    return memory[skip : skip + size]
 
 
 class LanesType(types.Type):
@@ -51,6 +65,10 @@ def _call(builder: ir.IRBuilder, name: str, result: ir.Type, *values: ir.Value) 
     return builder.call(cgutils.get_or_insert_function(builder.module, signature, name), values)
 
 
+def absolute(builder: ir.IRBuilder, lanes: ir.Value) -> ir.Value:
+    return _call(builder, f"llvm.fabs.v{WIDTH}f64", VECTOR, lanes)
+
+
 def _spread(builder: ir.IRBuilder, value: ir.Value) -> ir.Value:
     empty = ir.VectorType(value.type, WIDTH)(ir.Undefined)
     first = builder.insert_element(empty, value, ir.IntType(32)(0))
@@ -77,7 +95,7 @@ _define(operator.sub, (LANES, LANES), LANES, ir.IRBuilder.fsub)
 _define(operator.mul, (LANES, LANES), LANES, ir.IRBuilder.fmul)
 _define(operator.truediv, (LANES, LANES), LANES, ir.IRBuilder.fdiv)
 _define(operator.neg, (LANES,), LANES, ir.IRBuilder.fneg)
-_define(abs, (LANES,), LANES, lambda ir_, a: _call(ir_, f"llvm.fabs.v{WIDTH}f64", VECTOR, a))
+_define(abs, (LANES,), LANES, absolute)
 _define(operator.lt, (LANES, LANES), MASK, lambda ir_, a, b: ir_.fcmp_ordered("<", a, b))
 _define(operator.eq, (LANES, LANES), MASK, lambda ir_, a, b: ir_.fcmp_ordered("==", a, b))
 _define(operator.and_, (MASK, MASK), MASK, ir.IRBuilder.and_)
@@ -101,6 +119,21 @@ def store(typing: Any, array: Any, index: Any, lanes: Any) -> Any:
         builder.store(values[2], _address(context, builder, array, *values[:2]), align=8)
 
     return types.void(array, types.intp, LANES), emit
+
+
+@intrinsic
+def put(typing: Any, array: Any, index: Any, value: Any) -> Any:
+    """`array[index] = value`, written as whole lanes so that a `load` of them need not wait."""
+
+    def emit(context: Any, builder: ir.IRBuilder, _: Any, values: Any) -> None:
+        lane = builder.and_(values[1], cgutils.intp_t(WIDTH - 1))
+        address = _address(context, builder, array, values[0], builder.sub(values[1], lane))
+        lane = _spread(builder, builder.trunc(lane, cgutils.int32_t))
+        here = builder.icmp_signed("==", INDICES(list(range(WIDTH))), lane)
+        block = builder.select(here, _spread(builder, values[2]), builder.load(address, align=8))
+        builder.store(block, address, align=8)
+
+    return types.void(array, types.intp, types.float64), emit
 
 
 @intrinsic
@@ -156,6 +189,17 @@ def first_true(typing: Any, mask: Any) -> Any:
 
 
 @intrinsic
+def count(typing: Any, mask: Any) -> Any:
+    """How many lanes are set."""
+
+    def emit(context: Any, builder: ir.IRBuilder, _: Any, values: Any) -> ir.Value:
+        bits = builder.bitcast(values[0], ir.IntType(WIDTH))
+        return builder.zext(builder.ctpop(bits), cgutils.intp_t)
+
+    return types.intp(MASK), emit
+
+
+@intrinsic
 def pick(typing: Any, condition: Any, chosen: Any, other: Any) -> Any:
     """`chosen if condition else other` for plain numbers, marked so that it stays branch-free."""
 
@@ -165,3 +209,17 @@ def pick(typing: Any, condition: Any, chosen: Any, other: Any) -> Any:
         return selection
 
     return chosen(types.boolean, chosen, chosen), emit
+
+
+@intrinsic
+def prefetch(typing: Any, array: Any, index: Any) -> Any:
+    """Asks for the cache lines from `array[index]` on. Past the array's end it does no harm."""
+
+    def emit(context: Any, builder: ir.IRBuilder, _: Any, values: Any) -> None:
+        first = _address(context, builder, array, *values)
+        read, keep, data = (cgutils.int32_t(flag) for flag in (0, 3, 1))
+        for line in range(PREFETCHED_LINES):
+            address = builder.gep(first, [cgutils.intp_t(line)])
+            _call(builder, "llvm.prefetch.p0", ir.VoidType(), address, read, keep, data)
+
+    return types.void(array, types.intp), emit

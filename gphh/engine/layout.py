@@ -8,7 +8,6 @@ from gphh.engine.state import (
     Arrival,
     Centre,
     Clock,
-    Completion,
     Floor,
     Machine,
     Operation,
@@ -89,14 +88,12 @@ def empty_floor(instance: Instance, arriving: Ints) -> Floor:
     centres["machines"] = centres["free"] = counts
     machines = Machine.table(counts.sum())
     machines["end"] = centres["free_at"] = -np.inf
-    leaves = 1 << (len(machines) - 1).bit_length()
-    agenda = Completion.table(2 * leaves)
-    agenda["time"] = np.inf
-    agenda["machine"][leaves:] = np.arange(leaves)
     clock = Clock.single(
         now=-np.inf,
         horizon=np.inf,
+        next_end=np.inf,
         shop_work=len(machines) * instance.mean_duration,
+        logged=True,
         unfinished=len(instance.recorded),
     )
     return Floor(
@@ -105,10 +102,10 @@ def empty_floor(instance: Instance, arriving: Ints) -> Floor:
         arrivals=arrival_table(instance, arriving),
         centres=centres,
         machines=machines,
-        agenda=agenda,
+        ends=lanes.filled(np.inf, len(machines)),
         alerts=np.zeros(len(centres), np.uint32),
         queues=Queues(np.zeros(room.sum(), np.int64), *np.zeros((3, room.sum()))),
-        values=np.zeros(room.max()),
+        values=lanes.filled(0.0, room.max()),
         starts=np.full(len(instance.duration), np.nan),
         hosts=np.zeros(len(instance.duration), np.uint32),
     )
@@ -120,7 +117,7 @@ def twin(floor: Floor) -> Floor:
         clock=floor.clock.copy(),
         centres=floor.centres.copy(),
         machines=floor.machines.copy(),
-        agenda=floor.agenda.copy(),
+        ends=lanes.filled(np.inf, len(floor.ends)),
         alerts=floor.alerts.copy(),
         queues=Queues(*(np.zeros(len(column), column.dtype) for column in floor.queues)),
     )
@@ -135,6 +132,4 @@ def carry_over(old: Floor, new: Floor) -> Floor:
     new.centres[:] = old.centres
     new.centres["head"] = heads
     new.starts[: len(old.starts)], new.hosts[: len(old.hosts)] = old.starts, old.hosts
-    return new._replace(
-        clock=old.clock, machines=old.machines, agenda=old.agenda, alerts=old.alerts
-    )
+    return new._replace(clock=old.clock, machines=old.machines, ends=old.ends, alerts=old.alerts)

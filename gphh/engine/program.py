@@ -15,18 +15,27 @@ from gphh.rules.formula import NUMBER, Node
 from gphh.rules.rule import Rule
 from gphh.shop.instance import Floats
 
-OPCODES = {"+": 0, "-": 1, "*": 2, "/": 3, "min": 4, "max": 5, "neg": 6, "abs": 7, "exp": 8}
-ADD, SUBTRACT, MULTIPLY, DIVIDE, MINIMUM, MAXIMUM, NEGATE, ABSOLUTE, EXPONENTIAL = OPCODES.values()
+# A step combines the result so far, which stays in a register, with one operand from memory.
+LOAD, ADD, SUBTRACT, MULTIPLY, DIVIDE, MINIMUM, MAXIMUM = range(7)
+SUBTRACT_FROM, DIVIDE_INTO, MINIMUM_OF, MAXIMUM_OF, NEGATE, ABSOLUTE, EXPONENTIAL = range(7, 14)
+ON_THE_LEFT = {
+    **{"+": ADD, "-": SUBTRACT, "*": MULTIPLY, "/": DIVIDE, "min": MINIMUM, "max": MAXIMUM},
+    **{"neg": NEGATE, "abs": ABSOLUTE, "exp": EXPONENTIAL},
+}
+ON_THE_RIGHT = {
+    **{"+": ADD, "-": SUBTRACT_FROM, "*": MULTIPLY, "/": DIVIDE_INTO},
+    **{"min": MINIMUM_OF, "max": MAXIMUM_OF},
+}
 FEATURE_CODES = {name: code for code, name in enumerate(FEATURES)}
 
 
-class Step(Record):
-    """`target = left (code) right`, each of them an offset into the registers."""
+Place = tuple[str, int]
+"""A register while a program is assembled: its kind, and its number among that kind."""
 
+
+class Step(Record):
     code: Index
-    target: Index
-    left: Index
-    right: Index
+    operand: Index  # an offset into the registers
 
 
 STEP = Step.table(0).dtype
@@ -35,93 +44,114 @@ STEP = Step.table(0).dtype
 class Program(NamedTuple):
     """A formula with each distinct feature and subtree computed once, for eight jobs at a time."""
 
-    loads: Table
-    """[features used] of `Step`; `code` is the feature's."""
+    features: Table
+    """[features used] Their codes."""
     steps: Table
-    """[operators] of `Step`, each after those that it needs."""
+    """[steps] of `Step`."""
     registers: Floats
-    """[distinct nodes × lanes] The numbers are filled in already."""
-    result: int
+    """[(features used + steps + numbers) × lanes] One for each, in that order."""
+    native: int = 0
+    """The address of machine code that does the steps, if there is any."""
 
     @property
     def effort(self) -> int:
         """How many jobs this program values in about a tenth of a second."""
-        return 20_000_000 // (20 + len(self.loads) + len(self.steps))
+        return 20_000_000 // (20 + len(self.features) + len(self.steps))
 
     @property
     def is_random(self) -> bool:
-        return bool((self.loads["code"] == FEATURE_CODES["RANDOM"]).any())
+        return FEATURE_CODES["RANDOM"] in self.features
 
 
 def assemble(rule: Rule, mean_duration: float) -> Program:
     """The program for `rule` in a shop with this mean duration."""
     scale = 1.0 if rule.mean_time is None else rule.mean_time / mean_duration
-    loads: list[tuple[int, ...]] = []
-    steps: list[tuple[int, ...]] = []
-    contents: list[float] = []
-    known: dict[object, int] = {}
+    features: dict[str, int] = {}
+    numbers: dict[str, int] = {}
+    steps: list[tuple[int, Place]] = []
+    known: dict[tuple[object, ...], Place] = {}
 
-    def constant(value: float) -> int:
-        if (key := repr(value)) not in known:
-            known[key] = len(contents) * lanes.WIDTH
-            contents.append(value)
-        return known[key]
+    def constant(value: float) -> Place:
+        return "number", numbers.setdefault(repr(value), len(numbers))
 
-    def emit(into: list[tuple[int, ...]], code: int, left: int = 0, right: int = 0) -> int:
-        if (key := (into is loads, code, left, right)) not in known:
-            known[key] = len(contents) * lanes.WIDTH
-            contents.append(0.0)
-            into.append((code, known[key], left, right))
-        return known[key]
+    def apply(symbol: str, *operands: Place) -> Place:
+        if (symbol, *operands) not in known:
+            latest = ("step", len(steps) - 1)
+            if operands[0] != latest and operands[-1] == latest:
+                steps.append((ON_THE_RIGHT[symbol], operands[0]))
+            else:
+                if operands[0] != latest:
+                    steps.append((LOAD, operands[0]))
+                steps.append((ON_THE_LEFT[symbol], operands[-1]))
+            known[symbol, *operands] = ("step", len(steps) - 1)
+        return known[symbol, *operands]
 
-    def register(node: Node) -> int:
+    def place(node: Node) -> Place:
         if node.args:
-            return emit(steps, OPCODES[node.symbol], *map(register, node.args))
+            return apply(node.symbol, *map(place, node.args))
         if node.symbol == NUMBER:
             return constant(node.value)
-        raw = emit(loads, FEATURE_CODES[node.symbol])
+        raw = ("feature", features.setdefault(node.symbol, len(features)))
         if scale != 1.0 and FEATURES[node.symbol].dimension == "time":
-            return emit(steps, MULTIPLY, raw, constant(scale))
+            return apply("*", raw, constant(scale))
         return raw
 
-    result = register(rule.formula)
-    return Program(np.array(loads, STEP), np.array(steps, STEP), _registers(contents), result)
-
-
-def _registers(contents: list[float]) -> Floats:
-    """Each number in all its lanes, placed so that no register straddles two cache lines."""
-    memory = np.empty((len(contents) + 1) * lanes.WIDTH)
-    skip = -(memory.ctypes.data // memory.itemsize) % lanes.WIDTH
-    registers = memory[skip : skip + len(contents) * lanes.WIDTH]
-    registers.reshape(-1, lanes.WIDTH).T[:] = contents
-    return registers
+    result = place(rule.formula)
+    if not steps:
+        steps.append((LOAD, result))
+    first = {"feature": 0, "step": len(features), "number": len(features) + len(steps)}
+    registers = lanes.filled(0.0, (first["number"] + len(numbers)) * lanes.WIDTH)
+    registers.reshape(-1, lanes.WIDTH)[first["number"] :].T[:] = list(map(float, numbers))
+    return Program(
+        np.array([FEATURE_CODES[name] for name in features], np.uint32),
+        np.array([(code, (first[kind] + at) * lanes.WIDTH) for code, (kind, at) in steps], STEP),
+        registers,
+    )
 
 
 @inline
-def calculate(program: Program, count: int) -> None:
+def calculate(program: Program, count: int) -> lanes.Lanes:
     """Runs the steps on the loaded features, of which the first `count` lanes matter."""
-    registers = program.registers
+    registers, value = program.registers, lanes.spread(0.0)
     for index in range(len(program.steps)):
-        step = program.steps[index]
-        left, right = lanes.load(registers, step.left), lanes.load(registers, step.right)
-        if step.code == ADD:
-            result = left + right
-        elif step.code == SUBTRACT:
-            result = left - right
-        elif step.code == MULTIPLY:
-            result = left * right
-        elif step.code == DIVIDE:
-            result = lanes.where(right == lanes.spread(0.0), lanes.spread(1.0), left / right)
-        elif step.code == MINIMUM:
-            result = lanes.where(right < left, right, left)
-        elif step.code == MAXIMUM:
-            result = lanes.where(left < right, right, left)
-        elif step.code == NEGATE:
-            result = -left
-        elif step.code == ABSOLUTE:
-            result = abs(left)
+        code = program.steps[index].code
+        other = lanes.load(registers, program.steps[index].operand)
+        target = (len(program.features) + index) * lanes.WIDTH
+        if code == LOAD:
+            value = other
+        elif code == ADD:
+            value = value + other
+        elif code == SUBTRACT:
+            value = value - other
+        elif code == SUBTRACT_FROM:
+            value = other - value
+        elif code == MULTIPLY:
+            value = value * other
+        elif code == DIVIDE:
+            value = _divide(value, other)
+        elif code == DIVIDE_INTO:
+            value = _divide(other, value)
+        elif code == MINIMUM:
+            value = lanes.where(other < value, other, value)
+        elif code == MINIMUM_OF:
+            value = lanes.where(value < other, value, other)
+        elif code == MAXIMUM:
+            value = lanes.where(value < other, other, value)
+        elif code == MAXIMUM_OF:
+            value = lanes.where(other < value, value, other)
+        elif code == NEGATE:
+            value = -value
+        elif code == ABSOLUTE:
+            value = abs(value)
         else:
-            for lane in range(count):
-                registers[step.target + lane] = math.exp(registers[step.left + lane])
-            continue
-        lanes.store(registers, step.target, result)
+            lanes.store(registers, target, value)
+            for lane in range(target, target + count):
+                registers[Index(lane)] = math.exp(registers[Index(lane)])
+            value = lanes.load(registers, target)
+        lanes.store(registers, target, value)
+    return value
+
+
+@inline
+def _divide(top: lanes.Lanes, bottom: lanes.Lanes) -> lanes.Lanes:
+    return lanes.where(bottom == lanes.spread(0.0), lanes.spread(1.0), top / bottom)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from gphh.engine.compiling import kernel
-from gphh.engine.events import enqueue, occupy
+from gphh.engine.events import alert, enqueue, occupy
 from gphh.engine.layout import empty_floor
 from gphh.engine.state import Floor, Index
 from gphh.shop.instance import Floats, Instance, Ints, WorkInProcess
@@ -57,6 +57,9 @@ def _assign_hosts(floor: Floor, instance: Instance, state: WorkInProcess) -> Non
 @kernel
 def _place(floor: Floor, running: Ints, ends: Floats, waiting: Ints, ready: Floats) -> None:
     for operation in running:
-        occupy(floor, floor.hosts[operation], Index(operation), ends[operation])
+        at = floor.operations[operation].centre
+        occupy(floor, at, floor.hosts[operation], Index(operation), ends[operation])
     for operation in waiting:
-        enqueue(floor, Index(operation), ready[operation])
+        at = floor.operations[operation].centre
+        enqueue(floor, at, Index(operation), ready[operation])
+        alert(floor, at)

@@ -8,7 +8,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from gphh.engine import lanes
+from gphh.engine import lanes, native
 from gphh.engine.compiling import inline
 from gphh.engine.program import Program, calculate
 from gphh.engine.state import Floor, Index
@@ -19,31 +19,38 @@ COMPUTES = [inline(feature.compute) for feature in FEATURES.values()]
 
 
 @inline
-def score(floor: Floor, at: int, program: Program) -> None:
-    """Writes the rule's value for each job in a centre's queue to `floor.values`."""
-    centre = floor.centres[Index(at)]
-    for done in range(0, centre.waiting, lanes.WIDTH):
-        count = min(centre.waiting - done, lanes.WIDTH)
-        for index in range(len(program.loads)):
-            load = program.loads[index]
-            measure(floor, load.code, centre.head + done, count, program.registers, load.target)
-        calculate(program, count)
-        lanes.store(floor.values, done, lanes.load(program.registers, program.result))
+def score(floor: Floor, at: int, program: Program) -> int:
+    """Writes the rule's values for a centre's queue to `floor.values`, and returns its choice."""
+    head, waiting = floor.centres[Index(at)].head, floor.centres[Index(at)].waiting
+    best, done = (0, np.nan), 0
+    while True:
+        count = min(waiting - done, lanes.WIDTH)
+        measure(floor, head + done, count, program.features, program.registers)
+        if program.native:
+            native.call(program.native, program.registers)
+            values = lanes.load(program.registers, len(program.features) * lanes.WIDTH)
+        else:
+            values = calculate(program, count)
+        lanes.store(floor.values, done, values)
+        best = better(best, values, done, count)
+        done += lanes.WIDTH
+        if done >= waiting:
+            return best[0]
 
 
 @inline
-def first_lowest(values: Floats, count: int) -> int:
-    """The position of the lowest of `values[:count]`. Ties go to the first, and NaN comes last."""
-    lowest = lanes.spread(np.inf)
-    for done in range(0, count, lanes.WIDTH):
-        block = lanes.load(values, done)
-        lowest = lanes.where((block < lowest) & lanes.leading(count - done), block, lowest)
-    lowest = lanes.spread(lanes.least(lowest))
-    for done in range(0, count, lanes.WIDTH):
-        lane = lanes.first_true((lanes.load(values, done) == lowest) & lanes.leading(count - done))
-        if lane < lanes.WIDTH:
-            return done + lane
-    return 0
+def better(
+    best: tuple[int, float], values: lanes.Lanes, first: int, count: int
+) -> tuple[int, float]:
+    """The position and value of the leader, after `count` more values from position `first` on.
+
+    The lowest value leads, ties go to the earlier position, and NaN comes last.
+    """
+    valid = lanes.leading(count) & (values == values)
+    lowest = lanes.least(lanes.where(valid, values, lanes.spread(np.inf)))
+    lane = lanes.first_true(valid & (values == lanes.spread(lowest)))
+    wins = (lane < lanes.WIDTH) & (not best[1] <= lowest)
+    return lanes.pick(wins, first + lane, best[0]), lanes.pick(wins, lowest, best[1])
 
 
 @inline
@@ -52,13 +59,12 @@ def _waiting(floor: Floor, slot: Index) -> Any:
 
 
 @intrinsic
-def measure(
-    typing: Any, floor: Any, code: Any, slot: Any, count: Any, into: Any, offset: Any
-) -> Any:
-    """Writes feature `code` of the `count` jobs from `slot` on to `into[offset:]`.
+def measure(typing: Any, floor: Any, slot: Any, count: Any, codes: Any, registers: Any) -> Any:
+    """Fills a register for each feature in `codes`, for the `count` jobs from `slot` on.
 
-    numba cannot index a list of functions, so the switch over the declared features, with a loop
-    in each case, is written out here.
+    numba cannot index a list of functions, so the switch over the declared features is written
+    out here. A feature that is a mere look-up is taken for all eight slots, stale ones included,
+    which costs less than the branches that would skip them.
     """
 
     def emit(context: Any, builder: ir.IRBuilder, _: Any, values: Any) -> None:
@@ -67,21 +73,39 @@ def measure(
             signature = kind.get_call_type(typing, kinds, {})
             return context.get_function(kind, signature)(builder, arguments), signature.return_type
 
-        state, chosen, first, lane_count, array, start = values
-        target = builder.gep(context.make_array(into)(context, builder, array).data, [start])
-        end = builder.append_basic_block("measured")
-        switch = builder.switch(chosen, end)
-        for number, compute in enumerate(COMPUTES):
-            case = builder.append_basic_block(compute.__name__)
-            switch.add_case(number, case)
-            builder.position_at_end(case)
-            with cgutils.for_range(builder, lane_count) as lane:
-                place = builder.add(first, builder.trunc(lane.index, first.type))
-                op, op_kind = call(_waiting, (floor, types.uint32), state, place)
-                value, kind = call(compute, (floor, op_kind, types.uint32), state, op, place)
-                value = context.cast(builder, value, kind, types.float64)
-                builder.store(value, builder.gep(target, [lane.index]))
-            builder.branch(end)
-        builder.position_at_end(end)
+        def job_in(lane: ir.Value) -> tuple[Any, Any, Any]:
+            place = builder.trunc(builder.add(first, lane), cgutils.int32_t)
+            return *call(_waiting, (floor, types.uint32), state, place), place
 
-    return types.void(floor, types.uint32, types.uint32, types.intp, into, types.intp), emit
+        def value_of(compute: Any, op: Any, op_kind: Any, place: Any) -> ir.Value:
+            value, kind = call(compute, (floor, op_kind, types.uint32), state, op, place)
+            return context.cast(builder, value, kind, types.float64)
+
+        state, first, lane_count = values[:3]
+        wanted = context.make_array(codes)(context, builder, values[3])
+        memory = context.make_array(registers)(context, builder, values[4]).data
+        jobs = [job_in(cgutils.intp_t(lane)) for lane in range(lanes.WIDTH)]
+        with cgutils.for_range(builder, wanted.nitems) as each:
+            target = builder.gep(builder.bitcast(memory, lanes.VECTOR.as_pointer()), [each.index])
+            end = builder.append_basic_block("measured")
+            switch = builder.switch(builder.load(builder.gep(wanted.data, [each.index])), end)
+            for code, (feature, compute) in enumerate(
+                zip(FEATURES.values(), COMPUTES, strict=True)
+            ):
+                switch.add_case(code, case := builder.append_basic_block(feature.name))
+                builder.position_at_end(case)
+                if feature.costly:
+                    numbers = builder.bitcast(target, memory.type)
+                    with cgutils.for_range(builder, lane_count) as lane:
+                        value = value_of(compute, *job_in(lane.index))
+                        builder.store(value, builder.gep(numbers, [lane.index]))
+                else:
+                    vector = lanes.VECTOR(ir.Undefined)
+                    for index, job in enumerate(jobs):
+                        value = value_of(compute, *job)
+                        vector = builder.insert_element(vector, value, cgutils.int32_t(index))
+                    builder.store(vector, target, align=8)
+                builder.branch(end)
+            builder.position_at_end(end)
+
+    return types.void(floor, types.intp, types.intp, codes, registers), emit

@@ -32,6 +32,7 @@ class Simulator:
     def objective(self, rule: Rule, *, queue_limit: int | None = None, seed: int = 0) -> float:
         """Mean weighted tardiness, or infinity as soon as a queue outgrows `queue_limit`."""
         self.reset(seed)
+        self.floor.clock["logged"] = False
         if not self.finish(assemble(rule, self.instance.mean_duration), queue_limit):
             return np.inf
         return float(self.floor.clock["tardiness"]) / len(self.instance.recorded)
@@ -60,7 +61,10 @@ class Simulator:
 
     def follow(self, program: Program, effort: int, queue_limit: int = UNLIMITED) -> int:
         """`kernels.follow`, fetching more arrivals whenever the known ones run out."""
+        decisions = self.floor.clock["decisions"] if effort else 0
         while (at := kernels.follow(self.floor, program, effort, queue_limit)) == AT_HORIZON:
+            if effort and self.floor.clock["decisions"] > decisions:
+                effort = 0
             assert self.instance.stream is not None
             before = self.floor
             self._lay_out(self.instance.stream.first(2 * self.instance.job_count))

@@ -22,6 +22,9 @@ else:
     Table = np.ndarray
 
 
+CACHE_LINE = 64
+
+
 class Record:
     """A subclass's annotations are the fields of a numpy record, which kernels use by name."""
 
@@ -29,7 +32,14 @@ class Record:
     def table(cls, rows: int) -> Table:
         kinds = {"float": np.float64, "int": np.int64, "bool": np.bool_, "Index": np.uint32}
         fields = [(name, kinds[kind]) for name, kind in cls.__annotations__.items()]
-        return np.zeros(rows, np.dtype(fields, align=True))
+        dtype = np.dtype(fields, align=True)
+        if dtype.itemsize < CACHE_LINE:
+            size = 1 << (dtype.itemsize - 1).bit_length()
+            names = dtype.names
+            dtype = np.dtype(
+                {"names": names, "formats": [dtype[n] for n in names], "itemsize": size}, align=True
+            )
+        return np.zeros(rows, dtype)
 
     @classmethod
     def single(cls, **values: float) -> Any:
@@ -98,17 +108,14 @@ class Centre(Record):
 class Machine(Record):
     end: float  # of its running operation, or of its last one
     operation: Index
-    busy: bool
-
-
-class Completion(Record):
-    time: float
-    machine: int
+    centre: Index
+    next_centre: Index
 
 
 class Clock(Record):
     now: float
     horizon: float  # a run pauses before any event at or after this time
+    next_end: float  # the soonest completion, kept up to date so that no event waits for a search
     tardiness: float  # weighted, summed over the finished jobs that count
     shop_work: float  # machines × mean duration
     origin: float  # idleness is weighted from this time on, for a span of `beta`
@@ -117,9 +124,12 @@ class Clock(Record):
     unfinished: int  # jobs that count and are not done
     decisions: int
     random_state: int
+    next_host: Index  # a machine that finishes at `next_end`
     next_arrival: Index
     alerts: Index
-    imagined: bool  # a planner's copy: every job counts and nothing is logged
+    next_alone: bool  # whether it is the only one
+    imagined: bool  # a planner's copy, where every job counts and idleness is weighed
+    logged: bool  # whether starts are written down
 
 
 class Queues(NamedTuple):
@@ -156,8 +166,8 @@ class Floor(NamedTuple):
     """[centres + 1] of `Centre`. The last stays empty: it follows a job's last operation."""
     machines: Table
     """[machines] of `Machine`, centre by centre."""
-    agenda: Table
-    """[2 × leaves] of `Completion`: a tournament over the machines, with the soonest at 1."""
+    ends: Floats
+    """[machines + padding] When each machine's running operation ends; infinity if it is idle."""
     alerts: Table
     """[centres + 1] The first `clock.alerts` are the centres with a free machine and a queue."""
     queues: Queues
