@@ -124,7 +124,7 @@ def _check_outputs(
             raise GphhError(f"--front {front}: this is a file, and the front needs a folder")
         check_writable(Path(front) / "1-nodes.sym" if Path(front).is_dir() else front)
     if report is not None:
-        from gphh.report.evolution import check_report_path
+        from gphh.report.plan import check_report_path
 
         check_report_path(report, inputs)
     named = [Path(path).resolve() for path in (out, front, report) if path is not None]
@@ -185,7 +185,7 @@ def _labelled(tree: Tree, run: Checkpoint, remarks: dict[str, str]) -> Rule:
     options.pop("minutes", None)
     if options["preset"] == "default":
         del options["preset"]
-    header = {
+    header: dict[str, str] = {
         name: str(options[name]) for name in ("scenario", "orders", "seed") if name in options
     }
     header |= {"command": f"gphh evolve {choosing.flags(options)}", "version": __version__}

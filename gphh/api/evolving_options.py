@@ -7,6 +7,7 @@ from dataclasses import replace
 from importlib.util import find_spec
 from typing import Any
 
+from gphh.api.sources import SourceOptions
 from gphh.errors import GphhError, check_choice, check_number
 from gphh.evolution.settings import PRESETS, SURROGATES, Settings
 from gphh.evolution.trees import Tree, flatten
@@ -26,6 +27,8 @@ LIMITS = {
 SETTINGS = (*LIMITS, "features", "surrogate")
 BUDGET = ("generations", "minutes")
 """The options that may change on resuming."""
+SOURCE = ("scenario", "orders", *SourceOptions.__annotations__)
+ORDER = (*SOURCE, "preset", *SETTINGS, "seed_rules", "minutes")
 
 
 def check_options(options: Options) -> None:
@@ -92,7 +95,8 @@ def resumed_options(saved: Options, given: Options, checkpoint: os.PathLike[str]
 def recorded(options: Options, settings: Settings) -> Options:
     """`options` with the settings spelled out, so that they outlast a change of default."""
     spelled = {name: getattr(settings, name) for name in SETTINGS}
-    return plain(options) | {"preset": options.get("preset", "default")} | spelled
+    merged = {"preset": "default"} | options | spelled
+    return {name: plain(merged[name]) for name in ORDER if name in merged}
 
 
 def plain(value: Any) -> Any:

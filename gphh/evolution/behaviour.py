@@ -1,6 +1,7 @@
 """What a tree does, seen on a fixed sample of real decisions in far less time than a simulation."""
 
 import zlib
+from collections.abc import Callable
 from functools import lru_cache
 
 import numpy as np
@@ -71,7 +72,5 @@ class Probe:
         return Rule(formula_of(tree), mean_time=self._mean_time)
 
 
-@lru_cache(maxsize=2)
-def probe_of(source: Source, mean_time: float) -> Probe:
-    """Each worker records its own, once."""
-    return Probe(source, mean_time)
+probe_of: Callable[[Source, float], Probe] = lru_cache(maxsize=2)(Probe)
+"""Each worker records its own, once."""

@@ -2,6 +2,7 @@
 
 import random
 from collections.abc import Callable, Sequence
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +21,8 @@ TOURNAMENT = 7
 CROSSOVER_SHARE = 0.9
 FIRST_LEVELS = (2, 6)
 MOST_LEVELS = 8
+LEAST_CHANGE = 0.02
+"""The share of decisions in which an offspring must differ, unless it is smaller."""
 ATTEMPTS = 5
 """How often to try for a tree that is small enough, and for enough trees that are new."""
 
@@ -62,7 +65,7 @@ def breed(
         if missing <= 0:
             break
         # Some will be turned away, and asking for too many is cheaper than asking again.
-        parents = _parents(ranked, missing if seen is None else missing * 3 // 2, seed, attempt)
+        parents = _parents(ranked, missing if seen is None else missing * 5 // 4 + 1, seed, attempt)
         broods = [
             Brood(source, judge.mean_time, settings, f"{seed} {attempt} {at}", parents[at:][:BROOD])
             for at in range(0, len(parents), BROOD)
@@ -100,7 +103,8 @@ class _Breeder:
         terminals = feature_names(settings.features)
         if settings.terms:  # A feature that never varies here, such as an equal weight, is noise.
             terminals = tuple(name for name in terminals if np.ptp(probe.values((name,))) > 0)
-        self.settings, self.chance = settings, chance
+        self.settings, self.probe, self.chance = settings, probe, chance
+        self.choices = cache(probe.choices)
         self.genetics = Genetics(terminals)
         self.terms = Terms(probe, terminals, chance)
 
@@ -111,7 +115,7 @@ class _Breeder:
                 tree = self.genetics.random_tree(*FIRST_LEVELS)
             else:
                 tree = self._nudged(*parents) if self.settings.terms else self._classic(*parents)
-            if self._fits(tree):
+            if self._fits(tree) and not (parents and self._idle(tree, parents[0])):
                 return tree
         return parents[0] if parents else self.genetics.random_tree(1, 1)
 
@@ -119,6 +123,12 @@ class _Breeder:
         if len(tree) > self.settings.max_nodes:
             return False
         return self.settings.terms or self.genetics.levels(tree) <= MOST_LEVELS
+
+    def _idle(self, tree: Tree, mother: Tree) -> bool:
+        """Whether `tree` is no smaller than its mother, and too like her for a race to tell."""
+        if not self.settings.distinct or len(tree) < len(mother):
+            return False
+        return self.probe.change(tree, self.choices(mother)) < LEAST_CHANGE
 
     def _classic(self, mother: Tree, father: Tree) -> Tree:
         if self.chance.random() < CROSSOVER_SHARE:
@@ -128,12 +138,12 @@ class _Breeder:
     def _nudged(self, mother: Tree, father: Tree) -> Tree:
         shares: dict[Callable[[Tree], Tree], int] = {
             self.terms.add: 25,
-            self.terms.jitter: 15,
+            self.terms.jitter: 12,
             self.terms.modulate: 12,
-            self.terms.swap: 10,
+            self.terms.swap: 14,
             self.terms.clip: 8,
-            self.terms.drop: 5,
-            lambda tree: self.genetics.crossover(tree, father): 20,
+            self.terms.drop: 8,
+            lambda tree: self.genetics.crossover(tree, father): 16,
             lambda tree: self.genetics.regrow(tree, 3): 5,
         }
         (vary,) = self.chance.choices(list(shares), list(shares.values()))

@@ -64,7 +64,8 @@ def advance(judge: Judge, source: Source, settings: Settings, state: State) -> S
 
     heats = _heats(source, settings, len(kept) + len(children), random.Random(f"{seed} race"))
     entrants = kept + [child.tree for child in children]
-    placings = judge.race(entrants, heats, byes=len(kept) if generation else 0)
+    byes = len(kept) if generation else 0
+    placings = judge.race(entrants, heats, byes=byes, node_cost=settings.node_cost)
     (baseline,) = judge.race([SPT], heats)
     keys = [key_of(child.choices) for child in children if child.choices is not None]
     return State(

@@ -60,8 +60,9 @@ class Evolution:
         return len(self.curve)
 
     def __str__(self) -> str:
+        nodes = "1 node" if self.rule.nodes == 1 else f"{self.rule.nodes} nodes"
         return (
-            f"{self.rule}\n\n{self.rule.nodes} nodes. Mean weighted tardiness {self.objective:.5g},"
+            f"{self.rule}\n\n{nodes}. Mean weighted tardiness {self.objective:.5g},"
             f" {self.ratio:.3f} × spt, on {self.instances} test instances of {self.source}."
         )
 

@@ -37,9 +37,10 @@ class Run:
     state: State
     """Always that of a whole generation, also after an interrupt."""
     deadline: float | None = None
-    """On the clock of `time.monotonic`."""
+    """The time on `clock` by which the run should be over."""
     on_generation: Callable[[State], None] = lambda state: None
     progress: Progress = silent
+    clock: Callable[[], float] = time.monotonic
 
     def complete(self, pool: Pool) -> Outcome:
         limit = probe_of(self.source, self.mean_time).queue_limit
@@ -63,7 +64,7 @@ class _Pace:
 
     def __init__(self, run: Run, judge: Judge) -> None:
         self.run, self.judge = run, judge
-        self.began = time.monotonic()
+        self.began = run.clock()
         self.resumed_at = len(run.state.champions)
         self.size = run.source.warmup + run.source.jobs
         self.per_generation = float(run.settings.population * self.size)
@@ -76,7 +77,7 @@ class _Pace:
         self.per_generation = self.judge.jobs / (done - self.resumed_at)
         if self.run.deadline is None:
             return True
-        now = time.monotonic()
+        now = self.run.clock()
         needed = self.per_generation + MARGIN * self._finish_jobs(done + 1)
         return now + needed * (now - self.began) / self.judge.jobs <= self.run.deadline
 
@@ -98,7 +99,7 @@ class _Pace:
             status = "choosing, tuning, shortening and testing the winner"
         share = jobs / total
         if run.deadline is not None and run.deadline > self.began:
-            share = max(share, (time.monotonic() - self.began) / (run.deadline - self.began))
+            share = max(share, (run.clock() - self.began) / (run.deadline - self.began))
         run.progress(min(share, 0.99), 1.0, status)
 
     def _finish_jobs(self, generations: int) -> int:

@@ -18,6 +18,8 @@ class Settings:
     max_nodes: int = 45
     surrogate: str = "knn"
     seed_rules: tuple[Tree, ...] = ()
+    node_cost: float = 0.0005
+    """The share of its tardiness that a node must save. Without it, trees fill up with noise."""
     templates: bool = True
     """Start from the library's rules and the formulas of `starts.py`, and not at random only."""
     terms: bool = True
@@ -44,6 +46,7 @@ PAPER = Settings(
     features="paper",
     max_nodes=255,
     surrogate="none",
+    node_cost=0.0,
     templates=False,
     terms=False,
     distinct=False,

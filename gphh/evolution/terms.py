@@ -21,9 +21,8 @@ from gphh.evolution.trees import (
     subtree,
     with_constants,
 )
-from gphh.rules.features import FEATURES
 
-TERM_SHARE = (0.02, 0.5)
+TERM_SHARE = (0.05, 1.0)
 """The size of a new term beside the part that it joins."""
 
 
@@ -34,11 +33,11 @@ class Terms:
     chance: random.Random
 
     def add(self, tree: Tree) -> Tree:
-        """`x` becomes `x + c*term` or `x - c*term`."""
-        at, term = self._place(tree), self._term()
+        """`x` becomes `x + term` or `x - term`."""
+        at = self._place(tree)
         part = subtree(tree, at)
-        weight = self._log_uniform(*TERM_SHARE) * self._size(part) / self._size(term)
-        return graft(tree, at, (self.chance.choice("+-"), *part, "*", rounded(weight), *term))
+        term = self._term(self._log_uniform(*TERM_SHARE) * self._size(part))
+        return graft(tree, at, (self.chance.choice("+-"), *part, *term))
 
     def drop(self, tree: Tree) -> Tree:
         """One of the smaller branches goes, and its operator with it."""
@@ -50,11 +49,10 @@ class Terms:
         return graft(tree, at, subtree(tree, kept))
 
     def swap(self, tree: Tree) -> Tree:
-        """A feature gives way to another, at the same size."""
-        places = [at for at, token in enumerate(tree) if token in FEATURES]
-        if not places:
-            return tree
-        return self._replace(tree, self.chance.choice(places), (self._feature(),))
+        """One of the smaller parts gives way to a new term of the same size."""
+        smallness = [len(subtree(tree, at)) ** -2 for at in range(len(tree))]
+        (at,) = self.chance.choices(range(len(tree)), smallness)
+        return graft(tree, at, self._term(self._size(subtree(tree, at))))
 
     def modulate(self, tree: Tree) -> Tree:
         """`x` is multiplied or divided by a feature, or by a feature plus a constant."""
@@ -62,14 +60,13 @@ class Terms:
         return self._replace(tree, at, (self.chance.choice("*/"), *subtree(tree, at), *factor))
 
     def clip(self, tree: Tree) -> Tree:
-        """`x` gets a floor or a ceiling: one of its own values, or a feature."""
+        """`x` gets a floor or a ceiling: one of its own values, or a new term."""
         at = self._place(tree)
         part = subtree(tree, at)
         values = self.probe.values(part)
         bound: Tree = (rounded(values[self.chance.randrange(len(values))]),)
         if self.chance.random() < 0.4:
-            feature = (self._feature(),)
-            bound = ("*", rounded(float(bound[0]) / self._size(feature)), *feature)
+            bound = self._term(self._size(bound))
         return graft(tree, at, (self.chance.choice(("min", "max")), *part, *bound))
 
     def jitter(self, tree: Tree) -> Tree:
@@ -83,10 +80,7 @@ class Terms:
 
     def _replace(self, tree: Tree, at: int, new: Tree) -> Tree:
         """Grafts `new`, weighted to be as large as the part that it replaces."""
-        if at == 0:
-            return new
-        weight = rounded(self._size(subtree(tree, at)) / self._size(new))
-        return graft(tree, at, new if 0.7 < weight < 1.4 else ("*", weight, *new))
+        return graft(tree, at, self._weighted(new, self._size(subtree(tree, at)))) if at else new
 
     def _place(self, tree: Tree) -> int:
         """Any node but a number. Operators are likelier than features, and sums likeliest."""
@@ -102,11 +96,19 @@ class Terms:
             return feature
         return ("+", *feature, rounded(self._log_uniform(0.5, 10) * self._size(feature)))
 
-    def _term(self) -> Tree:
+    def _term(self, size: float) -> Tree:
+        """A constant, a feature or a pair of features, weighted to be about as large as `size`."""
         kind = self.chance.random()
-        if kind < 0.65:
-            return (self._feature(),)
-        return (self.chance.choice(("*", "/", "/", "min", "max")), self._feature(), self._feature())
+        if kind < 0.1:
+            return (rounded(size),)
+        term: Tree = (self._feature(),)
+        if kind > 0.7:
+            term = (self.chance.choice(("*", "/", "/", "min", "max")), *term, self._feature())
+        return self._weighted(term, size)
+
+    def _weighted(self, tree: Tree, size: float) -> Tree:
+        weight = rounded(size / self._size(tree))
+        return tree if 0.7 < weight < 1.4 else ("*", weight, *tree)
 
     def _size(self, tree: Tree) -> float:
         """How large the values of `tree` usually are: the upper quartile, and never 0."""

@@ -64,11 +64,14 @@ def rounded(value: float, digits: int = DIGITS) -> float:
 
 
 def folded(tree: Tree) -> Tree:
-    """`tree` with `2 * (3 * x)` as `6 * x` and `1 * x` as `x`, so that weights do not pile up."""
+    """`tree` with `2 * (3 * x)` as `6 * x`, `2 + 3` as `5` and `1 * x` as `x`."""
     for at in reversed(range(len(tree))):
         match tree[at : at + 4]:
             case ("*", float(outer), "*", float(inner)):
                 tree = (*tree[: at + 1], rounded(outer * inner), *tree[at + 4 :])
+            case ("+" | "-" | "*" as symbol, float(left), float(right), *_):
+                value = {"+": left + right, "-": left - right, "*": left * right}[symbol]
+                tree = (*tree[:at], rounded(value), *tree[at + 3 :])
         if tree[at : at + 2] == ("*", 1.0):
             tree = tree[:at] + tree[at + 2 :]
     return tree

@@ -74,19 +74,24 @@ class Judge:
         row = {tree: index for index, tree in enumerate(distinct)}
         return table[[row[tree] for tree in trees]]
 
-    def race(self, trees: Sequence[Tree], heats: Sequence[Heat], *, byes: int = 0) -> list[Placing]:
+    def race(
+        self, trees: Sequence[Tree], heats: Sequence[Heat], *, byes: int = 0, node_cost: float = 0
+    ) -> list[Placing]:
         """`trees` from best to worst, where only the leaders go on to the next heat.
 
-        The first `byes` trees run in every heat. Of two that tie, the smaller leads.
+        The first `byes` trees run in every heat. Each node handicaps a tree by the share
+        `node_cost` of its total, and of two that tie, the smaller leads.
         """
         totals = np.zeros(len(trees))
+        handicaps = 1 + node_cost * np.array([len(tree) for tree in trees])
         order = list(range(len(trees)))
         for heat in heats:
             order.sort(key=lambda index: index >= byes)
             running, out = order[: heat.entrants], order[heat.entrants :]
             scores = self.scores([trees[index] for index in running], heat.trials)
             totals[running] += scores @ [trial.source.jobs for trial in heat.trials]
-            order = sorted(running, key=lambda index: (totals[index], len(trees[index]))) + out
+            marks = totals * handicaps
+            order = sorted(running, key=lambda index: (marks[index], len(trees[index]))) + out
         return [Placing(trees[index], float(totals[index])) for index in order]
 
 
@@ -104,7 +109,9 @@ def _simulate(task: _Task) -> list[float]:
     return [simulator.objective(rule, queue_limit=limit) for rule in rules]
 
 
-@lru_cache(maxsize=4)
-def _simulator(trial: Trial, thread: int) -> Simulator:
+def _lay_out(trial: Trial, thread: int) -> Simulator:
     """A simulator has working memory, so the threads of a Dask worker must not share one."""
     return Simulator(trial.source.instance(trial.seed, trial.split))
+
+
+_simulator: Callable[[Trial, int], Simulator] = lru_cache(maxsize=4)(_lay_out)

@@ -1,0 +1,109 @@
+"""The report on an evolution: its learning curve, its front, and the manual rules beside it."""
+
+from __future__ import annotations
+
+import base64
+import io
+import warnings
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from matplotlib import style
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from gphh.report.outcome import figure, shortened
+from gphh.report.plan import check_report_path
+from gphh.storage import PathLike, write_atomically
+
+if TYPE_CHECKING:
+    from gphh.evolution.results import Evolution, Score
+
+ACCENT, GREY, INK = "#2f6fb2", "#a9b2bf", "#1c2430"
+SMOOTHING = 7
+"""The learning curve's line is the median of so many generations."""
+LOOK = {
+    "text.parse_math": False,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.titlelocation": "left",
+    "axes.titleweight": "bold",
+    "legend.frameon": False,
+}
+
+
+def write_evolution_report(path: PathLike, result: Evolution) -> None:
+    """One offline page, or its charts as a picture, by the suffix of `path`."""
+    check_report_path(path)
+    if Path(path).suffix.lower() == ".png":
+        write_atomically(path, _picture(result, "png", heading=True))
+        return
+    pages = Environment(
+        loader=PackageLoader("gphh.report"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    pages.filters["figure"] = figure
+    charts = base64.b64encode(_picture(result, "svg", heading=False)).decode()
+    page = pages.get_template("evolution.html").render(
+        result=result, title=Path(result.source).name, charts=charts
+    )
+    write_atomically(path, page.encode(errors="replace"))
+
+
+def _picture(result: Evolution, kind: str, *, heading: bool) -> bytes:
+    picture = io.BytesIO()
+    with style.context(["default", LOOK]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from")
+        sheet = Figure(figsize=(17 if result.held_out else 13, 4.4), layout="constrained")
+        curve, front, *bars = sheet.subplots(1, 4 if result.held_out else 3)
+        _draw_curve(curve, np.array(result.curve))
+        _draw_front(front, result)
+        _draw_scores(bars[0], result.scores, f"{result.instances} test instances")
+        if result.held_out:
+            _draw_scores(bars[1], result.held_out, "Held-out orders")
+        if heading:
+            formula = shortened(str(result.rule).replace("\n", ";  "), 130)
+            name = shortened(Path(result.source).name, 60)
+            sheet.suptitle(f"Evolved for {name}\n{formula}", color=INK, size=11)
+        sheet.savefig(picture, format=kind, dpi=130)
+    return picture.getvalue()
+
+
+def _draw_curve(axes: Axes, ratios: np.ndarray) -> None:
+    """Each generation has new instances, so single points are noisy."""
+    generations, reach = np.arange(1, len(ratios) + 1), SMOOTHING // 2
+    trend = [np.median(ratios[max(at - reach, 0) : at + reach + 1]) for at in range(len(ratios))]
+    axes.plot(generations, ratios, ".", color=GREY, label="best of the generation")
+    axes.plot(generations, trend, color=ACCENT, label=f"median of {SMOOTHING}")
+    axes.set(title="Learning curve", xlabel="generation", ylabel="training tardiness ÷ spt")
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    axes.legend()
+
+
+def _draw_front(axes: Axes, result: Evolution) -> None:
+    # Rules far behind spt would flatten the part of the front that matters.
+    shown = [each for each in result.front if each.validation <= 1.1] or result.front
+    nodes = [each.rule.nodes for each in shown]
+    validation, test = [each.validation for each in shown], [each.test for each in shown]
+    axes.step(nodes, validation, "o-", where="post", color=ACCENT, label="validation")
+    axes.plot(nodes, test, "x", color=INK, label="test")
+    axes.set(title="Size against tardiness", xlabel="nodes", ylabel="tardiness ÷ spt")
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    axes.legend()
+
+
+def _draw_scores(axes: Axes, scores: tuple[Score, ...], title: str) -> None:
+    ordered = sorted(scores, key=lambda score: score.objective)
+    colours = [ACCENT if score is scores[0] else GREY for score in ordered]
+    bars = axes.barh([s.rule for s in ordered], [s.objective for s in ordered], color=colours)
+    axes.bar_label(bars, [f"{score.ratio:.2f}" for score in ordered], padding=3, size=9)
+    axes.set(title=title, xlabel="mean weighted tardiness, and ratio to spt")
+    axes.margins(x=0.14)
+    axes.set_xlim(left=0)
+    axes.invert_yaxis()

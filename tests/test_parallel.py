@@ -1,0 +1,81 @@
+import json
+import os
+import socket
+import sys
+from contextlib import ExitStack
+
+import pytest
+from processes import running, wait_until
+
+import gphh
+from gphh import GphhError, parallel
+
+SMALL = {"scenario": "wt085", "jobs": 60, "warmup": 20, "population": 12, "generations": 3}
+
+
+@pytest.mark.parametrize("count", [1, 2])
+def test_results_come_in_order_and_errors_come_through(count):
+    with parallel.workers(count) as pool:
+        assert pool.size == count
+        assert list(pool.map(abs, range(0, -30, -1))) == list(range(30))
+        with pytest.raises(ValueError, match="invalid literal"):
+            list(pool.map(int, ["1", "one"]))
+
+
+def test_a_local_worker_that_dies_is_reported():
+    with pytest.raises(GphhError, match="a worker was killed"), parallel.workers(2) as pool:
+        list(pool.map(os._exit, [1]))
+
+
+@pytest.mark.parametrize(("count", "cluster"), [(0, None), (1.5, None), (None, " ")])
+def test_bad_options_are_refused(count, cluster):
+    with pytest.raises(GphhError, match="must be"), parallel.workers(count, cluster):
+        pass
+
+
+def test_a_missing_extra_is_named(monkeypatch):
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    with pytest.raises(GphhError, match=r"gphh\[cluster\]"), parallel.workers(None, "anywhere"):
+        pass
+
+
+def test_an_address_where_nobody_listens_is_named(gphh_cli, monkeypatch):
+    monkeypatch.setattr(parallel, "CLUSTER_PATIENCE", 0.3)
+    with socket.socket() as closed:
+        closed.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{closed.getsockname()[1]}"
+        result = gphh_cli("evolve", "--scenario", "wt085", "--cluster", address)
+    assert result.exit_code == 2
+    assert f"no Dask scheduler answers at {address}" in result.stderr
+
+
+def test_a_cluster_gives_the_local_result_though_a_worker_is_killed(tmp_path, monkeypatch):
+    contact = tmp_path / "scheduler.json"
+    common = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
+    common += ("--scheduler-file", contact)
+    with ExitStack() as stack:
+        stack.enter_context(running("-m", "dask", "scheduler", "--port", 0, *common))
+        wait_until(lambda: contact.exists() and contact.read_text().endswith("}"))
+        address = json.loads(contact.read_text())["address"]
+
+        monkeypatch.setattr(parallel, "CLUSTER_PATIENCE", 1.0)
+        with pytest.raises(GphhError, match="has no workers"):
+            gphh.evolve(**SMALL, cluster=address)
+
+        monkeypatch.setattr(parallel, "CLUSTER_PATIENCE", 120.0)
+        worker = ("-m", "dask", "worker", "--no-nanny", "--nthreads", 2, *common)
+        doomed, _ = (stack.enter_context(running(*worker, cwd=tmp_path)) for _ in range(2))
+
+        def both_have_joined():
+            with parallel.workers(None, address) as pool:
+                return pool.size == 4
+
+        def kill_midway(done, total, status):
+            if status.startswith("generation 2"):
+                doomed.kill()
+
+        wait_until(both_have_joined)
+        remote = gphh.evolve(**SMALL, cluster=address, progress=kill_midway)
+        assert doomed.poll() is not None
+    local = gphh.evolve(**SMALL, workers=1)
+    assert (remote.front, remote.curve, remote.scores) == (local.front, local.curve, local.scores)
