@@ -36,7 +36,7 @@ class Check:
     book: OrderBook | None
     """The orders, which any verb takes as `orders=`. None if they could not be read."""
     loads: tuple[Load, ...]
-    """Busiest centre first."""
+    """Busiest centre first. A duration that cannot be read counts as 0."""
 
     @property
     def ok(self) -> bool:
@@ -47,23 +47,26 @@ def check(orders: PathLike, **options: Unpack[OrderOptions]) -> Check:
     """Reads an order file. What is wrong with the file is in the result, and is not raised."""
     given_options(options, OrderOptions)
     book, findings = examine(orders, options)
-    if findings.problems:
-        book = None
+    sound = not findings.problems
+    faulty = {problem.row for problem in findings.problems}
+    for problem in book.contradictions() if book else ():
+        if problem.row not in faulty:
+            findings.problem(problem.file, problem.row, problem.cause)
     return Check(
-        problems=tuple(book.contradictions() if book else findings.problems),
+        problems=tuple(findings.problems),
         notes=tuple(findings.notes),
         reading=findings.facts,
         columns=findings.columns,
         unused=tuple(findings.unused),
-        book=book,
+        book=book if sound else None,
         loads=_loads(book) if book else (),
     )
 
 
 def _loads(book: OrderBook) -> tuple[Load, ...]:
     instance = book.instance
-    counts = np.bincount(instance.centre)
-    work = np.bincount(instance.centre, instance.duration)
+    counts = np.bincount(instance.centre, minlength=len(book.centres))
+    work = np.bincount(instance.centre, instance.duration, len(book.centres))
     span = float(instance.due.max() - instance.release.min())
     loads = [
         Load(name, machines, count, total, total / machines / span if span > 0 else None)

@@ -39,7 +39,7 @@ def assemble(name: str, table: Table, shop: Shop, hints: Hints, findings: Findin
     findings.columns = {
         each: table.columns[each].header for each in FIELDS if each in table.columns
     }
-    findings.unused = [column.header for column in table.others if column.header]
+    findings.unused = list(dict.fromkeys(each.header for each in table.others if each.header))
     times = read_times(table.columns, decimal, hints, findings)
     values = dict(times.values)
     if weights := table.columns.get("weight"):

@@ -1,7 +1,7 @@
 """The field's text formats: OR-Library (JSPLIB), Taillard, and Singer and Pinedo."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from typing import TypeVar
@@ -46,7 +46,9 @@ class Operations:
         self.columns: dict[str, Column] = {}
         self.jobs = 0
 
-    def add_job(self, row: int, machines: list[Cell], durations: list[Cell], **once: Cell) -> None:
+    def add_job(
+        self, row: int, machines: Sequence[Cell], durations: Sequence[Cell], **once: Cell
+    ) -> None:
         self.jobs += 1
         repeated = {name: [cell] * len(machines) for name, cell in once.items()}
         named: list[Cell] = [str(self.jobs)] * len(machines)
@@ -102,7 +104,7 @@ def read_benchmark(path: str, text: str, wanted: str | None, findings: Findings)
 def choose_instance(path: str, instances: Mapping[str, Choice], wanted: str | None) -> Choice:
     if wanted is None and len(instances) == 1:
         return next(iter(instances.values()))
-    if wanted not in instances:
+    if wanted is None or wanted not in instances:
         cause = f"the file holds {counted(len(instances), 'instance')}"
         cause += f" ({listing(list(instances))}); choose one with --sheet NAME"
         raise Unreadable(path, None, cause)
@@ -184,9 +186,9 @@ def _is_flexible(line: Line) -> bool:
 
 def _pairs(operations: Operations, body: list[Line], machines: int, findings: Findings) -> None:
     for line in body:
-        words: list[Cell] = [*line.words]
+        words = line.words
         if words[-2:] == ["-1", "-1"] and len(words) > 2:
-            del words[-2:]
+            words = words[:-2]  # Some collections end each route with this pair.
         if len(words) % 2:
             cause = "the last machine has no duration: the row is cut off or a number is missing"
             findings.problem(operations.place, line.row, cause)
@@ -203,8 +205,9 @@ def _singer_pinedo(
             findings.problem(operations.place, line.row, f"{cause}; is the row cut off?")
             continue
         release, due, weight, _, *pairs = line.words
-        route = [*pairs[::2]], [*pairs[1::2]]
-        operations.add_job(line.row, *route, release=release, due=due, weight=weight)
+        operations.add_job(
+            line.row, pairs[::2], pairs[1::2], release=release, due=due, weight=weight
+        )
 
 
 def _taillard(operations: Operations, body: list[Line], machines: int, findings: Findings) -> None:
@@ -215,7 +218,7 @@ def _taillard(operations: Operations, body: list[Line], machines: int, findings:
             cause = f"expected {machines} numbers, not {len(line.words)}; is the row cut off?"
             findings.problem(operations.place, line.row, cause)
         if not uneven:
-            operations.add_job(times.row, [*route.words], [*times.words])
+            operations.add_job(times.row, route.words, times.words)
             operations.columns["machine"].rows[-machines:] = [route.row] * machines
 
 

@@ -133,7 +133,7 @@ def _joined(operations: Table, orders: Table, hints: Hints, findings: Findings) 
                     f"{own.place}: {quoted(own.header)} is not used, "
                     f"since the {name} comes from {column.place}."
                 )
-    findings.facts["joined"] = f"{jobs.header} in {jobs.place} = {key.header} in {key.place}"
+    findings.facts["joined"] = f"{jobs.header} of the operations = {key.header} of the orders"
     return Table(columns, others, operations.separator or orders.separator)
 
 

@@ -33,6 +33,7 @@ TO_PYTHON = {
 HOURS_MINUTES = re.compile(r"(-?)(?:(\d+) days?,? )?(\d+):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?")
 AMOUNT = re.compile(r"([\d.,]{1,30})\s?([a-z]+)\.?\s*")
 WITH_UNITS = re.compile(rf"(?:{AMOUNT.pattern}){{1,4}}")
+ENOUGH_VOTES = 1000
 
 
 class BadCell(Exception):
@@ -61,7 +62,7 @@ def require_number(cell: Cell, decimal: str, kind: str = "a number") -> float:
 
 def parse_seconds(cell: Cell, decimal: str) -> float | None:
     """A length of time that needs no unit from elsewhere: 1:30, 1:30:00, 90 min or 1h 30m."""
-    if isinstance(cell, float):
+    if isinstance(cell, float) or (cell[-1:].isdigit() and ":" not in cell):
         return None
     if found := HOURS_MINUTES.fullmatch(cell):
         parts = [float((part or "0").replace(",", ".")) for part in found.groups()[1:]]
@@ -84,6 +85,8 @@ def decimal_mark(columns: Iterable[Column], separator: str, findings: Findings) 
     doubt = None
     for column in columns:
         for cell in dict.fromkeys(column.cells):
+            if sum(votes.values()) > ENOUGH_VOTES:
+                break
             if isinstance(cell, str) and ("," in cell or "." in cell):
                 number = cell.rstrip("abcdefghijklmnopqrstuvwxyz ")
                 fits = [mark for mark, pattern in PATTERNS.items() if pattern.fullmatch(number)]
@@ -124,7 +127,9 @@ def convert(
 
 
 def _checked(number: float, signed: bool) -> float:
-    if not abs(number) <= limits.MAGNITUDE:
+    if math.isnan(number):
+        raise BadCell("is not a number")
+    if abs(number) > limits.MAGNITUDE:
         raise BadCell(f"is over the limit of {limits.MAGNITUDE:.0e}")
     if number < 0 and not signed:
         raise BadCell("is negative")

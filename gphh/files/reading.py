@@ -1,7 +1,10 @@
 """Reading an order file of any kind. Its content decides how, and not its name."""
 
+import gc
 import os
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from gphh.errors import GphhError
 from gphh.files.assembly import assemble
@@ -36,10 +39,23 @@ def examine(path: PathLike, options: OrderOptions) -> tuple[OrderBook | None, Fi
     name, hints, findings = os.fspath(path), check_options(options), Findings()
     try:
         shop = read_shop(os.fspath(hints.shop)) if hints.shop else Shop()
-        return assemble(name, _table(name, hints, findings), shop, hints, findings), findings
+        with _collector_paused():
+            return assemble(name, _table(name, hints, findings), shop, hints, findings), findings
     except Unreadable as error:
         findings.problem(*error.args)
         return None, findings
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Reading makes millions of objects and no cycles. Searching them would double its time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 def _table(path: str, hints: Hints, findings: Findings) -> Table:

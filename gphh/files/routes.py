@@ -1,6 +1,7 @@
 """A table's names and steps: which job and centre each row belongs to, and in what order."""
 
 import re
+import unicodedata
 from dataclasses import dataclass
 from functools import partial
 
@@ -65,7 +66,7 @@ def read_routes(table: Table, decimal: str, findings: Findings) -> Routes:
 
 def _names(table: Table, field: str, findings: Findings) -> list[str]:
     column = table.columns[field]
-    spelled = {cell: cell_text(cell) for cell in set(column.cells)}
+    spelled = {cell: unicodedata.normalize("NFC", cell_text(cell)) for cell in set(column.cells)}
     if table.separator:
         spelled = {cell: unguarded(name) for cell, name in spelled.items()}
     faults = {cell: fault for cell, name in spelled.items() if (fault := _fault(name))}
@@ -86,8 +87,8 @@ def _fault(name: str) -> str | None:
 
 
 def folded(name: str) -> str:
-    """What is left of a name without its letter case and the width of its spaces."""
-    return " ".join(name.casefold().split())
+    """What is left of a name without letter case, repeated spaces and a final full stop."""
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split()).removesuffix(".")
 
 
 def _alike(names: list[str]) -> dict[str, list[str]]:

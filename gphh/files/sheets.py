@@ -37,7 +37,7 @@ def candidates(header: Sequence[Cell], named: Mapping[str, list[str]]) -> dict[s
     chosen = {name: found for name in named if (found := _called(texts, named[name]))}
     taken = {column for columns in chosen.values() for column in columns}
     settled = chosen.keys() | {name for name in named if "" in named[name]}
-    guesses = [(found, column) for column, text in enumerate(texts) if (found := recognise(text))]
+    guesses = [(guess, column) for column, text in enumerate(texts) if (guess := recognise(text))]
     for (name, _), column in sorted(guesses):
         if name not in settled and column not in taken:
             chosen.setdefault(name, []).append(column)

@@ -1,7 +1,8 @@
 """From a sheet to a table: one column for each field, and every row accounted for."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from gphh.files.findings import Findings, counted, quoted
@@ -54,7 +55,10 @@ def make_table(sheet: Sheet, named: Mapping[str, list[str]], findings: Findings)
     ]
     table = Table({}, separator=sheet.separator)
     used = set()
-    for name, (best, *rivals) in found.items():
+    for name, places in found.items():
+        # "Operation" may hold words beside an "Operation No" that holds the steps.
+        filled = [at for at in places if _could_hold(name, columns[at])]
+        best, *rivals = filled or places[:1]
         used.add(best)
         table.columns[name] = columns[best]
         for rival in rivals:
@@ -68,6 +72,11 @@ def make_table(sheet: Sheet, named: Mapping[str, list[str]], findings: Findings)
         if at in used and row in body:
             findings.problem(sheet.place, row, f"{header[at]} {quoted(body[row][at])} {cause}")
     return table
+
+
+def _could_hold(name: str, column: Column) -> bool:
+    cells = (cell_text(cell) for cell in column.cells)
+    return any(cell[-1:].isdigit() for cell in cells) if name == "step" else any(cells)
 
 
 def _body(
@@ -89,15 +98,18 @@ def _body(
             skipped.setdefault("the header again", []).append(row)
         elif "" in (padded[job], padded[centre]) and (kind := _aside(cells)):
             skipped.setdefault(kind, []).append(row)
-        elif sheet.separator and any(cells[width:]):
-            cause = f"the row has {len(cells)} cells and the header {width}"
-            findings.problem(sheet.place, row, f"{cause}; is a {sheet.separator!r} not in quotes?")
         else:
             body[row] = padded
     for kind, rows in skipped.items():
         where = f"row{'s' * (len(rows) > 1)} {listing(rows)}"
         findings.notes.append(f"{sheet.place}: skipped {where} ({kind}).")
-    _check_end(sheet, body, width, findings)
+    if sheet.separator and body:
+        read = [places[0] for name, places in found.items() if name not in ("start", "end")]
+        for row, cause in list(_misshapen(sheet, body, width, max(read) + 1)):
+            del body[row]
+            findings.problem(sheet.place, row, cause)
+        if sheet.unfinished and (last := max(sheet.rows)) in body:
+            findings.notes.append(unfinished_note(sheet.place, last))
     return body
 
 
@@ -109,22 +121,33 @@ def _aside(cells: list[Cell]) -> str | None:
     return "a comment" if len(filled) == 1 and filled[0].startswith("# ") else None
 
 
-def _check_end(sheet: Sheet, body: dict[int, list[Cell]], width: int, findings: Findings) -> None:
-    """Looks for the signs of a text file that was cut off."""
-    *earlier, last = sheet.rows
-    if not sheet.separator or last not in body:
-        return
-    cells = len(sheet.rows[last])
-    usual = min((len(sheet.rows[row]) for row in earlier if row in body), default=width)
-    if cells < min(usual, width):
-        del body[last]
-        cause = f"the last row has {counted(cells, 'cell')} of {width}; is the file cut off?"
-        findings.problem(sheet.place, last, cause)
-    elif sheet.unfinished:
-        findings.notes.append(unfinished_note(sheet.place, last))
+def _misshapen(
+    sheet: Sheet, body: dict[int, list[Cell]], width: int, needed: int
+) -> Iterator[tuple[int, str]]:
+    """Rows of a text file whose cells may have slipped into other columns, or been cut off.
+
+    Some programs leave out a row's empty cells at the end, and some add more. Only a row that
+    is unlike the others is suspect.
+    """
+    lengths = Counter(len(sheet.rows[row]) for row in body)
+    usual = max(width, lengths.most_common(1)[0][0])
+    short = sum(count for cells, count in lengths.items() if cells < width)
+    few_short = short <= max(len(body) // 4, 1)
+    ends_empty = any(cells[width - 1] == "" for cells in body.values())
+    last = max(sheet.rows)
+    for row, cells in body.items():
+        length = len(sheet.rows[row])
+        if length == width:
+            continue
+        cause = f"the row has {counted(length, 'cell')} and the header {width}"
+        if any(cells[width:]) or (length > usual and ends_empty and cells[width - 1]):
+            yield row, f"{cause}; is a {sheet.separator!r} not in quotes?"
+        elif few_short and length < (width if row == last and sheet.unfinished else needed):
+            yield row, f"{cause}; is {'the file cut off' if row == last else 'a cell missing'}?"
 
 
 def unfinished_note(place: str, row: int) -> str:
+    """A number that is cut short is still a number, so this is all that can be said."""
     return f"{place} ends without a line break; check that row {row} is whole."
 
 

@@ -6,6 +6,8 @@ from dataclasses import dataclass, replace
 from datetime import date, datetime, time, timedelta
 from functools import cache, partial
 
+import numpy as np
+
 from gphh.files.findings import Findings, quoted
 from gphh.files.headers import TIME_FIELDS, date_order_of, squashed, unit_of
 from gphh.files.numbers import BadCell, convert, parse_number, parse_seconds, require_number
@@ -16,6 +18,7 @@ from gphh.shop.dates import DATE_ORDERS, WRITTEN, needs_order, parse_date
 from gphh.shop.instance import Floats
 from gphh.shop.timeline import UNITS, Timeline
 
+LENGTHS: tuple[str, ...] = ("duration", "setup")
 NOT_YET = {"-", "–", "n/a", "na", "null", "none", "nan", "nat"}
 """What exports put in the start or end of an operation that has none."""
 CUT_TIMESTAMP = re.compile(r"\d\d:\d\d[.,]\d")
@@ -24,7 +27,7 @@ COMPACT_DATE = re.compile(r"(20\d\d)(0[1-9]|1[0-2])([0-3]\d)")
 SERIAL_EPOCH = datetime(1899, 12, 30)
 SERIALS = (36_526, 73_051)
 """A spreadsheet's day numbers for the years 2000 to 2099."""
-UNIX_TIMES = (1e9, 4e9)
+FIRST_UNIX_TIME = 1e9
 UNIT_ADVICE = "give --duration-unit seconds, minutes, hours or days"
 
 DateReader = Callable[[Cell], datetime | None]
@@ -39,7 +42,7 @@ class Times:
 
 def read_times(columns: dict[str, Column], decimal: str, hints: Hints, findings: Findings) -> Times:
     moments = {name: _cleared(name, columns[name]) for name in TIME_FIELDS if name in columns}
-    lengths = {name: columns[name] for name in ("duration", "setup") if name in columns}
+    lengths = {name: columns[name] for name in LENGTHS if name in columns}
     unit = hints.duration_unit or next(filter(None, map(_header_unit, lengths.values())), None)
     moments = _with_numbered_dates(moments, decimal, unit, findings)
     order = hints.date_order or _date_order(moments.values(), findings)
@@ -47,6 +50,7 @@ def read_times(columns: dict[str, Column], decimal: str, hints: Hints, findings:
     origin = _origin(moments, as_date, hints, findings)
     if unit is None:
         unit = _implied_unit(lengths, moments, bool(origin), decimal, findings)
+    # Where the unit or the order is in doubt, any will do to find the other problems.
     timeline = Timeline(unit, origin, date_order=order)
     values = {}
     for name, column in lengths.items():
@@ -60,10 +64,15 @@ def read_times(columns: dict[str, Column], decimal: str, hints: Hints, findings:
             own = unit_of(column.header) or unit
             parse = partial(_length, decimal, own, unit, "a number or a date")
         values[name] = convert(column, parse, findings)
+        if len(set(column.cells) - {""}) > 1 and np.isnan(values[name]).all():
+            cause = f"nothing in {quoted(column.header)} can be read as the {name}"
+            advice = f"if it holds something else, leave it out with --column {name}="
+            findings.problem(column.place, None, f"{cause}; {advice}")
     findings.facts["duration_unit"] = unit or "not named"
     findings.facts["times"] = "dates" if origin else "numbers"
     if origin:
-        findings.facts["date_order"] = DATE_ORDERS[order or "ymd"]
+        in_doubt = not order and any(map(_is_open, _distinct(moments.values())))
+        findings.facts["date_order"] = "not known" if in_doubt else DATE_ORDERS[order or "ymd"]
     if lengths and "minutes" in map(_header_unit, lengths.values()):
         _note_colons(lengths.values(), findings)
     return Times(timeline, values)
@@ -116,35 +125,45 @@ def _with_numbered_dates(
     moments: dict[str, Column], decimal: str, unit: str | None, findings: Findings
 ) -> dict[str, Column]:
     """Spells out dates that came as numbers: 20240305, or a spreadsheet's day number 45356."""
-    cells = _distinct(moments.values())
     numbers = {}
-    for cell in cells:
+    for cell in (cell for column in moments.values() for cell in column.cells if cell != ""):
         if (number := parse_number(cell, decimal)) is None or number < SERIALS[0]:
             return moments
         numbers[cell] = number
-    if not numbers:
+    if not numbers or any(map(_header_unit, moments.values())):
         return moments
-    example = quoted(next(iter(cells)))
-    headed = any(DATE_HEADER.search(squashed(column.header)) for column in moments.values())
-    if all(COMPACT_DATE.fullmatch(cell_text(cell)) for cell in cells):
-        dates = {cell: COMPACT_DATE.sub(r"\1-\2-\3", cell_text(cell)) for cell in cells}
-    elif max(numbers.values()) < SERIALS[1] and headed and unit:
-        seconds = {cell: round(days * UNITS["days"]) for cell, days in numbers.items()}
-        dates = {cell: str(SERIAL_EPOCH + timedelta(seconds=seconds[cell])) for cell in cells}
-    else:
-        low, high = min(numbers.values()), max(numbers.values())
-        unix = UNIX_TIMES[0] < low and high < UNIX_TIMES[1] and unit != "seconds"
-        if high < SERIALS[1] or unix:
-            findings.notes.append(
-                f"Times such as {example} are read as numbers in the unit of the durations. "
-                "If they are dates, save them as dates."
-            )
-        return moments
-    findings.notes.append(f"Times are read as dates: {example} is {next(iter(dates.values()))}.")
-    return {
-        name: replace(column, cells=[dates.get(cell, "") for cell in column.cells])
-        for name, column in moments.items()
-    }
+    dates = _numbered_dates(numbers, moments.values(), unit)
+    first, last = min(numbers, key=numbers.__getitem__), max(numbers.values())
+    if dates:
+        findings.notes.append(
+            f"Times are read as dates: {quoted(first)} is {dates[first]}. "
+            "A unit in their header, as in 'due (min)', keeps them numbers."
+        )
+        return {
+            name: replace(column, cells=[dates.get(cell, "") for cell in column.cells])
+            for name, column in moments.items()
+        }
+    if last < SERIALS[1] or (numbers[first] > FIRST_UNIX_TIME and unit != "seconds"):
+        findings.notes.append(
+            f"Times such as {quoted(first)} are read as numbers in the unit of the durations. "
+            "If they are dates, save them as dates."
+        )
+    return moments
+
+
+def _numbered_dates(
+    numbers: dict[Cell, float], columns: Iterable[Column], unit: str | None
+) -> dict[Cell, str]:
+    if all(COMPACT_DATE.fullmatch(cell_text(cell)) for cell in numbers):
+        return {cell: COMPACT_DATE.sub(r"\1-\2-\3", cell_text(cell)) for cell in numbers}
+    headed = any(DATE_HEADER.search(squashed(column.header)) for column in columns)
+    with_hours = not all(number.is_integer() for number in numbers.values())
+    if unit and max(numbers.values()) < SERIALS[1] and (headed or with_hours):
+        return {
+            cell: str(SERIAL_EPOCH + timedelta(seconds=round(days * UNITS["days"])))
+            for cell, days in numbers.items()
+        }
+    return {}
 
 
 def _date_order(columns: Iterable[Column], findings: Findings) -> str | None:
@@ -238,7 +257,7 @@ def _implied_unit(
     beside = "the times are dates" if dated else f"it stands beside {quoted(spelled[0])}"
     cause = f"{column.header} {quoted(plain)} needs a unit, since {beside}; {UNIT_ADVICE}"
     column.report(findings, column.cells.index(plain), cause)
-    return "minutes"
+    return None
 
 
 def _note_colons(lengths: Iterable[Column], findings: Findings) -> None:

@@ -12,8 +12,7 @@ import zlib
 from collections.abc import Callable, Iterator
 from datetime import datetime, timedelta
 from functools import partial
-from typing import Any
-from xml.etree.ElementTree import Element, ParseError, XMLPullParser
+from xml.etree.ElementTree import Element, ParseError, TreeBuilder, XMLParser
 
 from openpyxl.styles.numbers import BUILTIN_FORMATS, is_date_format, is_timedelta_format
 from openpyxl.utils.cell import column_index_from_string, range_boundaries
@@ -60,11 +59,8 @@ class Workbook:
         links = list(self._elements("xl/_rels/workbook.xml.rels", "Relationship"))
         self.parts = {link.get("Id"): _part_name(link) for link in links}
         kinds = {link.get("Type", "").rpartition("/")[2]: _part_name(link) for link in links}
-        self.texts = []
-        if "sharedStrings" in kinds:
-            for item in self._elements(kinds["sharedStrings"], "si"):
-                self.texts.append(_text(item))
-                item.clear()
+        texts = self._elements(kinds["sharedStrings"], "si") if "sharedStrings" in kinds else ()
+        self.texts = [_text(item) for item in texts]
         self.formats = self._formats(kinds["styles"]) if "styles" in kinds else {}
 
     def sheets(self, findings: Findings) -> Iterator[Sheet]:
@@ -92,7 +88,6 @@ class Workbook:
             self._count(len(cells))
             if cells:
                 sheet.rows[row] = cells
-            element.clear()
 
     def _row(self, sheet: Sheet, row: int, element: Element) -> list[Cell]:
         space = element.tag.removesuffix("row")
@@ -164,21 +159,35 @@ class Workbook:
         return formats
 
     def _elements(self, part: str, *names: str) -> Iterator[Element]:
-        parser: Any = XMLPullParser()
+        """The elements with these names, each as soon as it is whole, in little memory."""
+        # Pruning a growing tree takes half the time of hearing about every element in it.
+        builder = TreeBuilder()
+        tree, parser = builder.start("tree", {}), XMLParser(target=builder)
         endings = tuple("}" + name for name in names)
         waited = 0
         with self.archive.open(part) as stream:
             while chunk := stream.read(CHUNK):
-                waited += len(chunk)
                 if b"<!DOCTYPE" in chunk or waited > LONGEST_ELEMENT:
                     raise ValueError(part)
                 parser.feed(chunk)
-                for _, element in parser.read_events():
-                    if element.tag.endswith(endings):
-                        waited = 0
-                        yield element
+                whole = list(_prune(tree, endings, growing=True))
+                waited = 0 if whole else waited + len(chunk)
+                yield from whole
         parser.close()
-        yield from (each for _, each in parser.read_events() if each.tag.endswith(endings))
+        yield from _prune(tree, endings, growing=False)
+
+
+def _prune(parent: Element, endings: tuple[str, ...], *, growing: bool) -> Iterator[Element]:
+    """Removes what is whole from a tree, and yields the wanted elements in it."""
+    whole = parent[:-1] if growing else parent[:]
+    del parent[: len(whole)]
+    for child in whole:
+        if child.tag.endswith(endings):
+            yield child
+        else:
+            yield from _prune(child, endings, growing=False)
+    if len(parent) and not parent[-1].tag.endswith(endings):
+        yield from _prune(parent[-1], endings, growing=True)
 
 
 def _part_name(link: Element) -> str:
@@ -187,8 +196,12 @@ def _part_name(link: Element) -> str:
 
 def _text(item: Element) -> str:
     """The text of a string item, without the reading aids of East Asian text."""
-    parts = [text for run in item if not run.tag.endswith("}rPh") for text in run.iter()]
-    text = "".join([part.text or "" for part in parts if part.tag.endswith("}t")])
+    text = ""
+    for part in item:
+        if part.tag.endswith("}t"):
+            text += part.text or ""
+        elif part.tag.endswith("}r"):
+            text += part.findtext("{*}t", "")
     return (unescape(text) if "_x" in text else text).strip()
 
 
