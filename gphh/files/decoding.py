@@ -28,8 +28,10 @@ OTHER_KINDS = {
 ADVICE = "save the orders as CSV or XLSX"
 CODE_PAGES = [f"cp{page}" for page in (1250, 1251, *range(1253, 1258), 874, 932, 949, 950)]
 BINARY = re.compile(r"[\x00-\x06\x0e-\x19]")
-# Western text has its accented letters one or two at a time, and none of these symbols.
-NOT_WESTERN = re.compile(rb"[\xa1-\xff]{4}|[\x81\x8d\x8f\x90\x9d]|[a-z][\xa3\xb3\xb9\xbe\xbf][a-z]")
+# Western text has its accented letters one or two at a time, and none of these characters.
+NOT_WESTERN = re.compile(
+    rb"[\xa1-\xff]{4}|[\x81\x8d-\x90\x9a\x9d\x9e\xfd\xfe]|[a-z][\xa3\xb3\xb9\xbe\xbf][a-z]"
+)
 SAMPLE_LINES = 500
 
 

@@ -133,11 +133,13 @@ def _misshapen(
     usual = max(width, lengths.most_common(1)[0][0])
     short = sum(count for cells, count in lengths.items() if cells < width)
     few_short = short <= max(len(body) // 4, 1)
-    ends_empty = any(cells[width - 1] == "" for cells in body.values())
+    ends_empty = [row for row, cells in body.items() if cells[width - 1] == ""]
     last = max(sheet.rows)
     for row, cells in body.items():
         length = len(sheet.rows[row])
         if length == width:
+            if row == last and sheet.unfinished and ends_empty == [last] and needed == width:
+                yield row, "the file stops before this row's last cell; is it cut off?"
             continue
         cause = f"the row has {counted(length, 'cell')} and the header {width}"
         if any(cells[width:]) or (length > usual and ends_empty and cells[width - 1]):

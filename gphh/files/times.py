@@ -64,10 +64,8 @@ def read_times(columns: dict[str, Column], decimal: str, hints: Hints, findings:
             own = unit_of(column.header) or unit
             parse = partial(_length, decimal, own, unit, "a number or a date")
         values[name] = convert(column, parse, findings)
-        if len(set(column.cells) - {""}) > 1 and np.isnan(values[name]).all():
-            cause = f"nothing in {quoted(column.header)} can be read as the {name}"
-            advice = f"if it holds something else, leave it out with --column {name}="
-            findings.problem(column.place, None, f"{cause}; {advice}")
+        if np.isnan(values[name]).all():
+            _suggest_leaving_out(name, column, findings)
     findings.facts["duration_unit"] = unit or "not named"
     findings.facts["times"] = "dates" if origin else "numbers"
     if origin:
@@ -119,6 +117,15 @@ def _since_origin(timeline: Timeline, as_date: DateReader, cell: Cell) -> float:
 def _refuse_cut_timestamp(cell: Cell) -> None:
     if CUT_TIMESTAMP.fullmatch(cell_text(cell)):
         raise BadCell("has lost its date and hour in a spreadsheet; export the file again")
+
+
+def _suggest_leaving_out(name: str, column: Column, findings: Findings) -> None:
+    """A column with no times at all, such as "Completed" with yes and no, was a wrong guess."""
+    texts = set(map(cell_text, column.cells)) - {""}
+    if len(texts) > 1 and not any(map(CUT_TIMESTAMP.fullmatch, texts)):
+        cause = f"nothing in {quoted(column.header)} can be read as the {name}"
+        advice = f"if it holds something else, leave it out with --column {name}="
+        findings.problem(column.place, None, f"{cause}; {advice}")
 
 
 def _with_numbered_dates(

@@ -147,6 +147,13 @@ def test_cells_that_slip_into_other_columns_are_caught():
 
 def test_a_last_row_without_a_line_break_is_pointed_out():
     assert "row 2 is whole" in told(read(PLAIN + "A,M,12"))
+    assert "row 5: the file stops before" in refusal(CLEAN[:-2])
+
+
+def test_a_column_that_was_guessed_wrongly_can_be_left_out():
+    text = "job,machine,duration,Completed\nA,M,1,yes\nB,M,1,no\n"
+    assert "--column end=" in refusal(text)
+    assert read(text, columns=["end="]).record is None
 
 
 @pytest.mark.parametrize(
