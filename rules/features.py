@@ -28,7 +28,7 @@ class Feature:
     """`paper` for the paper's features, `all` for ours, `baseline` for what GP never uses."""
     compute: Compute
     costly: bool
-    """Whether it loops or has an effect, so that it must be taken for real candidates only."""
+    """Whether it loops, so that the engine should compute it for real candidates only."""
 
 
 FEATURES: dict[str, Feature] = {}
@@ -168,9 +168,51 @@ def BWK(floor: Floor, op: Operation, slot: int) -> float:
     for index in range(op.index + 1, op.index + 1 + op.later):
         later = floor.operations[index]
         total += later.duration * floor.centres[later.centre].work
-    return total / floor.clock.shop_work
+    return total / (len(floor.machines) * floor.clock.mean_duration)
 
 
-@feature("baseline", "count", "a fresh random number between 0 and 1", costly=True)
+@feature("all", "weight", "total weight of the jobs in this queue, the candidate included")
+def QW(floor: Floor, op: Operation, slot: int) -> float:
+    return floor.centres[op.centre].weight
+
+
+@feature("all", "time", "work that operations now in process will bring to the centre after next")
+def WINB2(floor: Floor, op: Operation, slot: int) -> float:
+    return floor.centres[op.centre_after_next].inbound_work
+
+
+@feature("all", "time", "WAHEAD summed along the rest of the route", costly=True)
+def RAHEAD(floor: Floor, op: Operation, slot: int) -> float:
+    total = 0.0
+    for index in range(op.index + 1, op.index + 1 + op.later):
+        later = floor.operations[index]
+        total += floor.queues.work_below(floor.centres[later.centre], later.ratio)
+    return total
+
+
+@feature("all", "time", "BWK with each duration squared, divided by the mean duration", costly=True)
+def BWK2(floor: Floor, op: Operation, slot: int) -> float:
+    total = 0.0
+    for index in range(op.index + 1, op.index + 1 + op.later):
+        later = floor.operations[index]
+        total += later.duration * later.duration * floor.centres[later.centre].work
+    return total / (len(floor.machines) * floor.clock.mean_duration**2)
+
+
+@feature(
+    "all",
+    "time",
+    "later durations, each weighted by the job weight queued at its centre",
+    costly=True,
+)
+def BQW(floor: Floor, op: Operation, slot: int) -> float:
+    total = 0.0
+    for index in range(op.index + 1, op.index + 1 + op.later):
+        later = floor.operations[index]
+        total += later.duration * floor.centres[later.centre].weight
+    return total / len(floor.machines)
+
+
+@feature("baseline", "count", "a random number between 0 and 1, drawn anew for each choice")
 def RANDOM(floor: Floor, op: Operation, slot: int) -> float:
-    return floor.random()
+    return floor.ticket(op)

@@ -70,7 +70,7 @@ def record_decisions(
     for index, at in enumerate(_choices(simulator, program)):
         if index in drawn:
             kept = np.sort(random.permutation(lengths[index])[:max_queue])
-            blocks.append(np.array([_probe(simulator, probe, at)[kept] for probe in probes]))
+            blocks.append(np.array([simulator.score(at, probe)[1][kept] for probe in probes]))
     bounds = np.cumsum([0, *(block.shape[1] for block in blocks)])
     table = np.hstack([*blocks, np.zeros((len(probes), lanes.WIDTH))])
     return Decisions(table, bounds, instance.mean_duration)
@@ -83,15 +83,6 @@ def _choices(simulator: Simulator, program: Program) -> Iterator[int]:
     while at != FINISHED:
         yield at
         at = simulator.follow(program, 1)
-
-
-def _probe(simulator: Simulator, probe: Program, at: int) -> Floats:
-    """One feature of the present queue. The run goes on as if nobody had looked."""
-    clock = simulator.floor.clock
-    random_state = clock["random_state"]
-    simulator.next_choice(probe)
-    clock["random_state"] = random_state
-    return simulator.queue(at)[1]
 
 
 @kernel

@@ -15,6 +15,9 @@ FINISHED = -1
 AT_HORIZON = -2
 """The next event lies at or beyond the horizon, or there is none."""
 NO_CHOICE = -3
+"""No choice is ripe yet."""
+
+NEXT_DRAW = 0x2545F4914F6CDD1D
 
 
 @inline
@@ -87,7 +90,7 @@ def lone_completion(floor: Floor, host: Index) -> int:
         floor.alerts[0], floor.clock.alerts, centre.alerted = at, 1, True
         return np.int64(at)
     if centre.waiting == 1:
-        centre.waiting, centre.work = 0, 0.0
+        centre.waiting, centre.work, centre.weight = 0, 0.0, 0.0
         start(floor, at, Index(floor.queues.operation[centre.head]))
     return NO_CHOICE
 
@@ -132,8 +135,12 @@ def take(floor: Floor, at: int, position: int) -> None:
     slot, end = Index(centre.head + position), centre.head + centre.waiting
     operation, duration = Index(queues.operation[slot]), queues.duration[slot]
     centre.work -= duration
+    centre.weight -= floor.operations[operation].weight
     centre.waiting -= 1
-    floor.clock.decisions += 1
+    floor.clock.decisions, floor.clock.chosen = floor.clock.decisions + 1, operation
+    if not floor.clock.imagined:
+        # Rollouts keep one draw, so that they differ by the choices and not by luck.
+        floor.clock.draw += NEXT_DRAW
     if centre.free == 1:
         centre.alerted = False
         floor.clock.alerts -= 1
@@ -169,7 +176,7 @@ def start_unopposed(floor: Floor) -> int:
         if centre.waiting <= centre.free:
             for slot in range(centre.head, centre.head + centre.waiting):
                 start(floor, at, Index(floor.queues.operation[slot]))
-            centre.waiting, centre.work, centre.alerted = 0, 0.0, False
+            centre.waiting, centre.work, centre.weight, centre.alerted = 0, 0.0, 0.0, False
         else:
             floor.alerts[kept] = at
             if kept > 0 and floor.alerts[kept - 1] < at:
@@ -185,6 +192,7 @@ def enqueue(floor: Floor, at: Index, operation: Index, since: float) -> None:
     centre, queues = floor.centres[at], floor.queues
     slot, duration, ratio = Index(centre.head + centre.waiting), op.duration, op.ratio
     centre.waiting, centre.work = centre.waiting + 1, centre.work + duration
+    centre.weight += op.weight
     queues.operation[slot], queues.since[slot] = operation, since
     queues.duration[slot], queues.ratio[slot] = duration, ratio
 

@@ -2,7 +2,7 @@
 
 from gphh.engine import lanes
 from gphh.engine.compiling import kernel
-from gphh.engine.events import advance, move_slots, take
+from gphh.engine.events import NO_CHOICE, advance, move_slots, take
 from gphh.engine.program import Program
 from gphh.engine.scoring import score
 from gphh.engine.state import Floor, Index, overwrite
@@ -11,22 +11,25 @@ UNLIMITED = 1 << 62
 
 
 @kernel
-def follow(floor: Floor, program: Program, effort: int, queue_limit: int) -> int:
+def follow(floor: Floor, program: Program, at: int, pause: int, queue_limit: int) -> int:
     """Lets the rule choose until the run ends, and returns what `advance` last did.
 
-    It stops early, at a choice whose queue it has scored, once the rule has valued `effort` jobs
-    or if that queue is longer than `queue_limit`. Calling it again goes on from there.
+    `at` is the centre of the choice that the floor stands at, or `NO_CHOICE`. The run stops early,
+    at a choice whose queue it has scored, once `clock.valued` has reached `pause` or if that queue
+    is longer than `queue_limit`. So a `pause` of 0 scores one queue and changes nothing.
     """
     while True:
-        at = advance(floor)
+        if at == NO_CHOICE:
+            at = advance(floor)
         if at < 0:
             return at
         waiting = floor.centres[Index(at)].waiting
         first = score(floor, at, program)
-        if effort <= 0 or waiting > queue_limit:
+        if floor.clock.valued >= pause or waiting > queue_limit:
             return at
+        floor.clock.valued += waiting
         take(floor, at, first)
-        effort -= waiting
+        at = NO_CHOICE
 
 
 @kernel

@@ -26,6 +26,7 @@ def tabulate(instance: Instance) -> Table:
     _describe(
         operations,
         *(np.require(each, np.int64, "CW") for each in (instance.routes, instance.centre)),
+        np.argsort(instance.release, kind="stable"),
         *(
             np.require(each, np.float64, "CW")
             for each in (instance.duration, instance.release, instance.due, instance.weight)
@@ -42,19 +43,20 @@ def _describe(
     operations: Table,
     routes: Ints,
     centre: Ints,
+    by_release: Ints,
     duration: Floats,
     release: Floats,
     due: Floats,
     weight: Floats,
     nowhere: int,
 ) -> None:
-    for job in range(len(release)):
+    for arrival, job in enumerate(by_release):
         first, end = routes[job], routes[job + 1]
         work = 0.0
         for index in range(end - 1, first - 1, -1):
             op, later = operations[index], end - 1 - index
             work += duration[index]
-            op.index, op.later, op.centre = index, later, centre[index]
+            op.index, op.arrival, op.later, op.centre = index, arrival, later, centre[index]
             op.duration, op.work_left = duration[index], work
             op.release, op.due, op.weight = release[job], due[job], weight[job]
             op.ratio = op.duration / op.weight if op.weight > 0 else np.inf
@@ -92,7 +94,7 @@ def empty_floor(instance: Instance, arriving: Ints) -> Floor:
         now=-np.inf,
         horizon=np.inf,
         next_end=np.inf,
-        shop_work=len(machines) * instance.mean_duration,
+        mean_duration=instance.mean_duration,
         logged=True,
         unfinished=len(instance.recorded),
     )

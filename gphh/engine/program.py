@@ -58,10 +58,6 @@ class Program(NamedTuple):
         """How many jobs this program values in about a tenth of a second."""
         return 20_000_000 // (20 + len(self.features) + len(self.steps))
 
-    @property
-    def is_random(self) -> bool:
-        return FEATURE_CODES["RANDOM"] in self.features
-
 
 def assemble(rule: Rule, mean_duration: float) -> Program:
     """The program for `rule` in a shop with this mean duration."""

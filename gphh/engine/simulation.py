@@ -3,7 +3,7 @@
 import numpy as np
 
 from gphh.engine import kernels
-from gphh.engine.events import AT_HORIZON, FINISHED
+from gphh.engine.events import AT_HORIZON, FINISHED, NO_CHOICE
 from gphh.engine.kernels import UNLIMITED
 from gphh.engine.layout import carry_over, empty_floor, twin
 from gphh.engine.program import Program, assemble
@@ -45,7 +45,7 @@ class Simulator:
     def reset(self, seed: int = 0) -> None:
         """Back to the start. `seed` matters only to a rule that draws random numbers."""
         kernels.copy_state(self._initial, self.floor)
-        self.floor.clock["random_state"] = seed % UNLIMITED
+        self.floor.clock["draw"] = np.random.SeedSequence(seed).generate_state(1, np.uint64)[0] >> 1
         self.floor.starts[:] = self._initial.starts
 
     def finish(
@@ -60,17 +60,17 @@ class Simulator:
         return True
 
     def follow(self, program: Program, effort: int, queue_limit: int = UNLIMITED) -> int:
-        """`kernels.follow`, fetching more arrivals whenever the known ones run out."""
-        decisions = self.floor.clock["decisions"] if effort else 0
-        while (at := kernels.follow(self.floor, program, effort, queue_limit)) == AT_HORIZON:
-            if effort and self.floor.clock["decisions"] > decisions:
-                effort = 0
+        """Lets the rule value `effort` jobs, fetching more arrivals as the known ones run out."""
+        pause = self.floor.clock["valued"] + effort if effort else 0
+        while True:
+            at = kernels.follow(self.floor, program, NO_CHOICE, pause, queue_limit)
+            if at != AT_HORIZON:
+                return at
             assert self.instance.stream is not None
             before = self.floor
             self._lay_out(self.instance.stream.first(2 * self.instance.job_count))
             self.floor = carry_over(before, self.floor)
             self.floor.clock["horizon"] = self._initial.clock["horizon"]
-        return at
 
     def next_choice(self, program: Program) -> int:
         """Runs to the next choice and returns its centre, or `FINISHED`."""
@@ -81,6 +81,11 @@ class Simulator:
         centre = self.floor.centres[at]
         head, waiting = centre["head"], centre["waiting"]
         return self.floor.queues.operation[head : head + waiting], self.floor.values[:waiting]
+
+    def score(self, at: int, program: Program) -> tuple[Ints, Floats]:
+        """Any centre's `queue`, as the rule values it now."""
+        kernels.follow(self.floor, program, at, 0, UNLIMITED)
+        return self.queue(at)
 
     def choose(self, at: int, position: int) -> None:
         kernels.choose(self.floor, at, position)

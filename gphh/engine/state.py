@@ -10,7 +10,7 @@ from numba.core import cgutils
 from numba.extending import intrinsic, overload_method
 
 from gphh.engine import lanes
-from gphh.engine.compiling import INLINE
+from gphh.engine.compiling import INLINE, inline
 from gphh.shop.instance import Floats, Ints
 
 if TYPE_CHECKING:
@@ -33,7 +33,7 @@ class Record:
         kinds = {"float": np.float64, "int": np.int64, "bool": np.bool_, "Index": np.uint32}
         fields = [(name, kinds[kind]) for name, kind in cls.__annotations__.items()]
         dtype = np.dtype(fields, align=True)
-        if dtype.itemsize < CACHE_LINE:
+        if dtype.itemsize <= CACHE_LINE:
             size = 1 << (dtype.itemsize - 1).bit_length()
             names = dtype.names
             dtype = np.dtype(
@@ -80,6 +80,7 @@ class Operation(Record):
     ratio: float  # duration / weight
     next_ratio: float
     index: Index
+    arrival: Index  # how many jobs are released before this one
     later: Index  # operations after this one, which follow it in the table
     centre: Index
     next_centre: Index
@@ -94,6 +95,7 @@ class Arrival(Record):
 
 class Centre(Record):
     work: float  # in the queue
+    weight: float  # of the jobs in the queue
     inbound_work: float  # what running operations will bring here next
     free_at: float  # when a machine is, or was, first free
     head: Index  # the queue's first slot
@@ -117,14 +119,16 @@ class Clock(Record):
     horizon: float  # a run pauses before any event at or after this time
     next_end: float  # the soonest completion, kept up to date so that no event waits for a search
     tardiness: float  # weighted, summed over the finished jobs that count
-    shop_work: float  # machines × mean duration
+    mean_duration: float
     origin: float  # idleness is weighted from this time on, for a span of `beta`
     beta: float
     idleness: float
     unfinished: int  # jobs that count and are not done
     decisions: int
-    random_state: int
+    valued: int  # jobs that the rule has valued for its choices: a measure of effort
+    draw: int  # of the lottery behind RANDOM
     next_host: Index  # a machine that finishes at `next_end`
+    chosen: Index  # the operation that the last choice started
     next_arrival: Index
     alerts: Index
     next_alone: bool  # whether it is the only one
@@ -178,13 +182,18 @@ class Floor(NamedTuple):
     hosts: Table
     """[operations] The log of the machines that ran them."""
 
-    def random(self) -> float:
-        """Uniform on [0, 1), by Steele, Lea and Flood's SplitMix64."""
-        self.clock.random_state += -0x61C8864680B583EB
-        bits = np.uint64(self.clock.random_state)
-        bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-        bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-        return float((bits ^ (bits >> np.uint64(31))) >> np.uint64(11)) * 2.0**-53
+    def ticket(self, op: Operation) -> float:
+        """An operation's number in the present draw of a lottery."""
+        return uniform(self.clock.draw + (np.int64(op.arrival) << 24) + op.later)
+
+
+@inline
+def uniform(key: int) -> float:
+    """A number on [0, 1) that looks random for each key, by the mixing step of SplitMix64."""
+    bits = np.uint64(key) * np.uint64(0x9E3779B97F4A7C15)
+    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return float((bits ^ (bits >> np.uint64(31))) >> np.uint64(11)) * 2.0**-53
 
 
 # numba knows a named tuple's fields but not its methods.
@@ -193,6 +202,6 @@ def _work_below(self: Any, centre: Any, ratio: Any) -> Any:
     return Queues.work_below if self.instance_class is Queues else None
 
 
-@overload_method(types.BaseNamedTuple, "random", jit_options=INLINE, strict=False)
-def _random(self: Any) -> Any:
-    return Floor.random if self.instance_class is Floor else None
+@overload_method(types.BaseNamedTuple, "ticket", jit_options=INLINE, strict=False)
+def _ticket(self: Any, op: Any) -> Any:
+    return Floor.ticket if self.instance_class is Floor else None
