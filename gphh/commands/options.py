@@ -8,7 +8,7 @@ import click
 Command = TypeVar("Command", bound=Callable[..., Any])
 
 
-def _together(*options: Callable[[Any], Any]) -> Callable[[Command], Command]:
+def together(*options: Callable[[Any], Any]) -> Callable[[Command], Command]:
     def decorate(command: Command) -> Command:
         for option in reversed(options):
             command = option(command)
@@ -17,7 +17,7 @@ def _together(*options: Callable[[Any], Any]) -> Callable[[Command], Command]:
     return decorate
 
 
-reading_options = _together(
+reading_options = together(
     click.option("--operations", metavar="FILE", help="An operations table to join to the orders."),
     click.option("--shop", metavar="FILE", help="Machines per centre and the working calendar."),
     click.option(
@@ -47,12 +47,12 @@ reading_options = _together(
 )
 """How to read an order file, for a command that takes the file as its argument."""
 
-order_options = _together(
+order_options = together(
     click.option("--orders", metavar="FILE", help="An order table or a benchmark file."),
     reading_options,
 )
 
-scenario_options = _together(
+scenario_options = together(
     click.option(
         "--scenario", metavar="NAME|FILE", help="t085, t095, wt085, wt095 or a scenario file."
     ),
@@ -61,7 +61,7 @@ scenario_options = _together(
     click.option("--utilisation", type=float, help="The scenario's load, such as 0.9."),
 )
 
-source_options = _together(scenario_options, order_options)
+source_options = together(scenario_options, order_options)
 
 seed_option = click.option(
     "--seed", type=int, default=0, show_default=True, help="The same seed gives the same result."
@@ -69,7 +69,7 @@ seed_option = click.option(
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 
-workers_options = _together(
+workers_options = together(
     click.option("--workers", type=int, help="Processes to use.  [default: all cores]"),
     click.option("--cluster", metavar="ADDRESS", help="Run on the Dask scheduler at this address."),
 )

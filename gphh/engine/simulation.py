@@ -1,5 +1,7 @@
 """The engine as Python uses it."""
 
+import time
+
 import numpy as np
 
 from gphh.engine import kernels
@@ -26,6 +28,8 @@ class Simulator:
     """
 
     def __init__(self, instance: Instance) -> None:
+        self.seconds_laying_out = 0.0
+        """Spent fetching more arrivals in the middle of runs."""
         self._lay_out(instance)
         self.reset()
 
@@ -66,11 +70,14 @@ class Simulator:
             at = kernels.follow(self.floor, program, NO_CHOICE, pause, queue_limit)
             if at != AT_HORIZON:
                 return at
-            assert self.instance.stream is not None
+            if self.instance.stream is None:
+                return FINISHED
+            began = time.perf_counter()
             before = self.floor
             self._lay_out(self.instance.stream.first(2 * self.instance.job_count))
             self.floor = carry_over(before, self.floor)
             self.floor.clock["horizon"] = self._initial.clock["horizon"]
+            self.seconds_laying_out += time.perf_counter() - began
 
     def next_choice(self, program: Program) -> int:
         """Runs to the next choice and returns its centre, or `FINISHED`."""
@@ -89,6 +96,10 @@ class Simulator:
 
     def choose(self, at: int, position: int) -> None:
         kernels.choose(self.floor, at, position)
+
+    def obey(self, at: int, program: Program) -> None:
+        """Lets the rule make the present choice, and runs on to the next."""
+        kernels.follow(self.floor, program, at, self.floor.clock["valued"] + 1, UNLIMITED)
 
     def extent(self) -> tuple[int, int]:
         """How many operations have started, of those up to the last recorded job."""

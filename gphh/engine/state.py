@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import inspect
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -31,7 +32,8 @@ class Record:
     @classmethod
     def table(cls, rows: int) -> Table:
         kinds = {"float": np.float64, "int": np.int64, "bool": np.bool_, "Index": np.uint32}
-        fields = [(name, kinds[kind]) for name, kind in cls.__annotations__.items()]
+        declared = (inspect.get_annotations(each) for each in reversed(cls.__mro__))
+        fields = [(name, kinds[kind]) for each in declared for name, kind in each.items()]
         dtype = np.dtype(fields, align=True)
         if dtype.itemsize <= CACHE_LINE:
             size = 1 << (dtype.itemsize - 1).bit_length()

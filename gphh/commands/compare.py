@@ -1,0 +1,71 @@
+"""`gphh compare`."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from gphh.commands.arguments import RuleCommand
+from gphh.commands.console import note, progress_display, say, say_json, say_table
+from gphh.commands.options import json_option, seed_option, source_options, workers_options
+from gphh.commands.planner_options import planner_options
+
+if TYPE_CHECKING:
+    from gphh.api.comparing import Comparison
+
+NAME_WIDTH = 40
+
+
+@click.command("compare", cls=RuleCommand)
+@click.argument("rules", nargs=-1, required=True, metavar="RULE...")
+@source_options
+@click.option("--instances", type=int, help="Instances of the scenario to run.  [default: 30]")
+@planner_options(default="none")
+@seed_option
+@workers_options
+@json_option
+def command(rules: tuple[str, ...], as_json: bool, **options: Any) -> None:
+    """Run rules on the same instances, and test each against spt.
+
+    Each RULE is a library name, a path or a formula.
+    """
+    from gphh.api.comparing import compare
+
+    with progress_display("Comparing") as progress:
+        result = compare(rules, progress=progress, **options)
+    for text in result.notes:
+        note(text)
+    if as_json:
+        say_json({"results": [asdict(each) for each in result.results], "spt": result.spt})
+    else:
+        _say_comparison(result)
+
+
+def _say_comparison(comparison: Comparison) -> None:
+    first = comparison.results[0]
+    count = len(first.values)
+    how = "rule alone" if first.planner == "none" else f"planned with {first.planner}"
+    size = f", {count:,} instances" if count > 1 else ""
+    say(f"Mean weighted tardiness on {comparison.source}{size}, {how}\n")
+    columns = ["rule", ">mean", ">ratio to spt", ">p"][: 4 if count > 1 else 3]
+    rows = (
+        [
+            each.rule if len(each.rule) <= NAME_WIDTH else each.rule[: NAME_WIDTH - 3] + "...",
+            _estimate(each.mean, each.interval, ",.1f" if comparison.spt > 100 else ",.3f"),
+            _estimate(each.ratio, each.ratio_interval, ".3f"),
+            "<0.001" if each.p_value < 0.001 else f"{each.p_value:.3f}",
+        ][: len(columns)]
+        for each in comparison.results
+    )
+    say_table(columns, rows)
+    if count > 1:
+        say("\n± is a 95% interval, and p is from Wilcoxon's signed-rank test against spt alone.")
+
+
+def _estimate(value: float, margin: float, form: str) -> str:
+    if math.isnan(value):
+        return "-"
+    return f"{value:{form}}" + ("" if math.isnan(margin) else f" ± {margin:{form}}")

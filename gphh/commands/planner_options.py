@@ -1,0 +1,44 @@
+"""The flags of every command that plans. One that is not given arrives as None."""
+
+from collections.abc import Callable
+
+import click
+
+from gphh.commands.options import Command, together
+
+
+def planner_options(default: str = "dyro") -> Callable[[Command], Command]:
+    return together(
+        click.option(
+            "--planner",
+            metavar="NAME",
+            help=f"none (the rule alone), mcts, dyro or futures.  [default: {default}]",
+        ),
+        click.option(
+            "--preset",
+            metavar="paper|best",
+            help="The paper's search, or our strongest within the paper's time.",
+        ),
+        click.option("--settings", metavar="FILE", help="Planner settings, as gphh tune saves."),
+        click.option("--iterations", type=int, help="Rollouts for one decision, at most."),
+        click.option(
+            "--time-per-decision",
+            type=float,
+            metavar="MS",
+            help="A time budget in place of --iterations. Results then vary from run to run.",
+        ),
+        click.option("--alpha", type=float, help="Weight of tardiness against robustness, 0 to 1."),
+        click.option(
+            "--beta",
+            type=float,
+            help="How far ahead idleness counts, in the shop's unit of time.  "
+            "[default: 16 mean durations]",
+        ),
+        click.option("--exploration", type=float, help="The search's exploration constant, c."),
+        click.option(
+            "--no-more-jobs",
+            is_flag=True,
+            default=None,
+            help="The orders are all there will be: keep the best complete schedule.",
+        ),
+    )

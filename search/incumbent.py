@@ -1,0 +1,62 @@
+"""Planning when no more jobs are to come: keep the best complete schedule, and improve on it."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from gphh.engine import kernels
+from gphh.engine.events import NO_CHOICE
+from gphh.engine.layout import twin
+from gphh.engine.program import Program
+from gphh.engine.simulation import Simulator
+from gphh.search.dyro import TreePlanner
+from gphh.search.rollout import position_of
+from gphh.search.settings import Settings
+
+
+class IncumbentPlanner(TreePlanner):
+    """Follows a plan: some choices in turn, and then the rule's. It starts as the rule alone.
+
+    The search proposes plans, and one replaces the plan in hand only if it is less tardy when run
+    on the whole floor. So the result is never worse than the rule's.
+    """
+
+    def __init__(
+        self, simulator: Simulator, program: Program, settings: Settings, seed: int
+    ) -> None:
+        # Robustness makes room for arrivals, and none will come.
+        super().__init__(simulator, program, replace(settings, alpha=1.0, stop_early=False), seed)
+        self.trial = twin(self.real)._replace(values=self.root.values)
+        self.plan: list[int] = []
+        self.tardiness = np.inf
+
+    def decide(self, at: int) -> int | None:
+        if self.real.arrivals[self.real.clock["next_arrival"]]["time"] < np.inf:
+            return None
+        if self.tardiness == np.inf:
+            self._consider(at, [])
+        super().decide(at)
+        if (proposal := self.best_line()) != self.plan[: len(proposal)]:
+            self._consider(at, proposal)
+        return self.plan.pop(0) if self.plan else None
+
+    def visits_wanted(self, iterations: int) -> int:
+        """Rollouts kept from earlier choices have had their say, so the whole budget is new."""
+        return self.kept_visits + iterations
+
+    def _consider(self, at: int, proposal: list[int]) -> None:
+        floor, program, feasible = self.trial, self.program, []
+        kernels.copy_state(self.real, floor)
+        floor.clock["logged"] = False
+        for operation in proposal:
+            # A proposal from a thinned floor holds only until the full floor takes another course.
+            if at < 0 or (position := position_of(floor, at, operation)) < 0:
+                break
+            feasible.append(operation)
+            kernels.choose(floor, at, position)
+            at = kernels.follow(floor, program, NO_CHOICE, 0, kernels.UNLIMITED)
+        while at >= 0:
+            pause = floor.clock["valued"] + program.effort
+            at = kernels.follow(floor, program, at, pause, kernels.UNLIMITED)
+        if floor.clock["tardiness"] < self.tardiness:
+            self.plan, self.tardiness = feasible, floor.clock["tardiness"]

@@ -1,0 +1,53 @@
+"""A run of an instance whose choices a planner makes, one at a time."""
+
+from gphh.engine.native import compiled
+from gphh.engine.program import assemble
+from gphh.engine.simulation import Simulator
+from gphh.rules.library import AnyRule
+from gphh.search.planner import Candidate, Planner
+from gphh.search.rollout import position_of
+from gphh.search.settings import Settings
+
+
+class Pilot:
+    def __init__(self, simulator: Simulator, rule: AnyRule, settings: Settings, seed: int) -> None:
+        simulator.reset(seed)
+        self.simulator, self.settings, self.seed = simulator, settings, seed
+        self.program = compiled(assemble(rule, simulator.instance.mean_duration))
+        self.planner: Planner | None = None
+
+    def next_choice(self) -> int:
+        """The centre of the next choice, or `FINISHED`."""
+        return self.simulator.next_choice(self.program)
+
+    def decide(self, at: int) -> None:
+        """Plans the choice at that centre, and takes it."""
+        simulator = self.simulator
+        if self.planner is None or self.planner.real is not simulator.floor:
+            self.planner = self._new_planner()
+        operation = None if self.planner is None else self.planner.decide(at)
+        if operation is None:
+            simulator.obey(at, self.program)
+        else:
+            simulator.choose(at, position_of(simulator.floor, at, operation))
+
+    def candidates(self) -> list[Candidate]:
+        """What the search behind the last choice found."""
+        return [] if self.planner is None else self.planner.candidates()
+
+    def _new_planner(self) -> Planner | None:
+        """Each is imported only when it is wanted, since loading its kernels takes a moment."""
+        given = (self.simulator, self.program, self.settings, self.seed)
+        if self.settings.planner == "none":
+            return None
+        if self.settings.no_more_jobs:
+            from gphh.search.incumbent import IncumbentPlanner
+
+            return IncumbentPlanner(*given)
+        if self.settings.planner == "futures":
+            from gphh.search.futures import FuturesPlanner
+
+            return FuturesPlanner(*given)
+        from gphh.search.dyro import TreePlanner
+
+        return TreePlanner(*given)
