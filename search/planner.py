@@ -12,7 +12,8 @@ from gphh.engine.layout import twin
 from gphh.engine.program import Program
 from gphh.engine.simulation import Simulator
 from gphh.engine.state import Arrival
-from gphh.search.rollout import fork, thin_out
+from gphh.search.rollout import fork
+from gphh.search.thinning import thin_out
 from gphh.search.settings import Settings
 
 TIME_CHECKS = 8
@@ -61,7 +62,7 @@ class Planner(ABC):
     def observe(self) -> bool:
         """Takes the real floor as the root of a new search. Says whether all its jobs are kept."""
         fork(self.real, self.root, self.settings.beta * self.mean_duration)
-        return not thin_out(self.root, self.program, self.settings.floor_limit, self.order)
+        return not thin_out(self.root, self.program, self.settings.floor_limit)
 
     def spend_budget(self, search: Callable[[int, int], bool]) -> None:
         """Calls `search(rollouts, effort)` until it says that it is done, or the time is up."""

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from gphh.engine.compiling import inline, kernel
+from gphh.engine.compiling import inline, kernel, spliced
 from gphh.engine.events import NO_CHOICE, idle_weight
 from gphh.engine.kernels import UNLIMITED, choose, copy_state, follow
 from gphh.engine.program import Program
-from gphh.engine.state import Floor, Index
+from gphh.engine.state import Floor
 from gphh.shop.instance import Ints
 
 
@@ -21,20 +21,20 @@ def fork(real: Floor, root: Floor, beta: float) -> None:
     clock.valued = 0
 
 
-@inline
+@spliced
 def look(floor: Floor, program: Program, at: int) -> None:
     """Scores a centre's queue."""
     follow(floor, program, at, np.int64(0), np.int64(UNLIMITED))
 
 
-@inline
+@spliced
 def step(floor: Floor, program: Program, at: int, position: int) -> int:
     """Takes a choice and runs to the next, whose queue is then scored. Negative at the end."""
     choose(floor, at, position)
     return follow(floor, program, np.int64(NO_CHOICE), np.int64(0), np.int64(UNLIMITED))
 
 
-@inline
+@spliced
 def play_out(floor: Floor, program: Program, at: int) -> tuple[float, float]:
     """Follows the rule from where `step` stopped until the floor is empty.
 
@@ -80,53 +80,3 @@ def rank(values: np.ndarray, order: Ints) -> None:
 @inline
 def _precedes(value: float, other: float) -> bool:
     return value < other or (np.isnan(other) and not np.isnan(value))
-
-
-@kernel
-def thin_out(floor: Floor, program: Program, limit: int, order: Ints) -> bool:
-    """Cuts the longest queues to their most urgent jobs, until about `limit` jobs are waiting.
-
-    This bounds a rollout's cost. The jobs left out would run last anyway, and their work still
-    counts in the features of their queue. Returns whether any queue was cut.
-    """
-    longest, too_long = SHORTEST_CUT, limit + 1
-    if _waiting_up_to(floor, UNLIMITED) <= limit:
-        return False
-    while too_long - longest > 1:
-        middle = (longest + too_long) // 2
-        if _waiting_up_to(floor, middle) <= limit:
-            longest = middle
-        else:
-            too_long = middle
-    for at in range(len(floor.centres)):
-        if floor.centres[at].waiting > longest + floor.centres[at].machines:
-            _keep_most_urgent(floor, program, at, order[: longest + floor.centres[at].machines])
-    return True
-
-
-SHORTEST_CUT = 3
-
-
-@inline
-def _waiting_up_to(floor: Floor, longest: int) -> int:
-    jobs = 0
-    for at in range(len(floor.centres)):
-        jobs += min(floor.centres[at].waiting, longest)
-    return jobs
-
-
-@inline
-def _keep_most_urgent(floor: Floor, program: Program, at: int, order: Ints) -> None:
-    centre, queues = floor.centres[at], floor.queues
-    look(floor, program, at)
-    values = floor.values[: centre.waiting]
-    rank(values, order)
-    last, kept = order[-1], Index(centre.head)
-    for position in range(centre.waiting):
-        ahead = _precedes(values[position], values[last])
-        if ahead or (position <= last and not _precedes(values[last], values[position])):
-            slot = centre.head + position
-            queues.operation[kept], queues.since[kept] = queues.operation[slot], queues.since[slot]
-            queues.duration[kept], queues.ratio[kept] = queues.duration[slot], queues.ratio[slot]
-            kept = Index(kept + 1)
-    centre.waiting = len(order)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gphh.engine.compiling import inline, kernel
+from gphh.engine.compiling import inline, kernel, spliced
 from gphh.engine.kernels import copy_state
 from gphh.engine.program import Program
 from gphh.engine.state import Floor, Table
@@ -67,7 +67,7 @@ def grow(
     return True
 
 
-@inline
+@spliced
 def descend(tree: Tree, floor: Floor, program: Program, at: int) -> tuple[int, float, float]:
     """Selects down to a new node and evaluates it. Returns it, with tardiness and robustness."""
     nodes, index = tree.nodes, tree.search.root

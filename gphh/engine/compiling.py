@@ -39,14 +39,14 @@ def kernel(function: Function) -> Function:
         numba.config.CACHE_DIR = theirs
 
 
-def routine(function: Function) -> Function:
-    """Compiles a function that only kernels call, and that is too large to repeat in each."""
-    return numba.njit(no_cpython_wrapper=True, **OPTIONS)(function)
-
-
 def inline(function: Function) -> Function:
     """Compiles a small helper into each kernel that calls it."""
     return numba.njit(**INLINE)(function)
+
+
+def spliced(function: Function) -> Function:
+    """`inline` for a helper that calls a large kernel, which it would otherwise compile again."""
+    return numba.njit(inline="always", **OPTIONS)(function)
 
 
 @cache
