@@ -4,6 +4,8 @@ Every command module is imported for `gphh --help`, so each imports anything hea
 inside its function.
 """
 
+import io
+import sys
 from importlib import import_module
 from typing import Any
 
@@ -35,6 +37,9 @@ class Commands(click.Group):
         return import_module(f"{__name__}.{cmd_name.replace('-', '_')}").command
 
     def invoke(self, ctx: click.Context) -> Any:
+        for stream in (sys.stdout, sys.stderr):
+            if isinstance(stream, io.TextIOWrapper):
+                stream.reconfigure(errors="backslashreplace")
         try:
             return super().invoke(ctx)
         except GphhError as error:

@@ -13,6 +13,7 @@ import click
 from gphh.progress import Progress
 
 CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+FIRST_LINE_AFTER = 2.0
 LOG_INTERVAL = 5.0
 """Seconds between progress lines where stderr is not a terminal."""
 
@@ -90,15 +91,18 @@ def progress_display(title: str) -> Iterator[Progress]:
 
 
 def _progress_lines(title: str) -> Progress:
-    began = time.monotonic()
-    next_line = began + 1.0
+    """The estimate goes by the pace since the last line, so start-up does not distort it."""
+    last: tuple[float, float] | None = None
+    wait = FIRST_LINE_AFTER
 
     def report(done: float, total: float, status: str) -> None:
-        nonlocal next_line
+        nonlocal last, wait
         now = time.monotonic()
-        if now >= next_line and done > 0:
-            next_line = now + LOG_INTERVAL
-            left = (now - began) * max(total - done, 0) / done
+        if last is None or done < last[1]:
+            last = (now, done)
+        elif now - last[0] >= wait and done > last[1]:
+            left = (now - last[0]) * max(total - done, 0) / (done - last[1])
             note(f"{title}: {done / total:.0%}, about {left:.0f} s left. {status}".rstrip())
+            last, wait = (now, done), LOG_INTERVAL
 
     return report
