@@ -3,6 +3,7 @@
 import zlib
 from collections.abc import Callable
 from functools import lru_cache
+from typing import cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -72,5 +73,5 @@ class Probe:
         return Rule(formula_of(tree), mean_time=self._mean_time)
 
 
-probe_of: Callable[[Source, float], Probe] = lru_cache(maxsize=2)(Probe)
+probe_of = cast(Callable[[Source, float], Probe], lru_cache(maxsize=2)(Probe))
 """Each worker records its own, once."""

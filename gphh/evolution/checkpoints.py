@@ -13,6 +13,7 @@ from gphh import __version__
 from gphh.errors import GphhError
 from gphh.evolution.generations import Champion, State
 from gphh.evolution.settings import Settings
+from gphh.evolution.standings import Standing
 from gphh.shop.instance import Source, Split
 from gphh.storage import PathLike, write_atomically
 
@@ -53,6 +54,7 @@ def write_checkpoint(path: PathLike, checkpoint: Checkpoint) -> None:
         "mean_time": checkpoint.mean_time,
         "shop": checkpoint.shop,
         "ranked": state.ranked,
+        "standings": state.standings,
         # As text, since a ratio may be infinite and JSON has no such number.
         "champions": [(champion.tree, repr(champion.ratio)) for champion in state.champions],
         "seen": state.seen,
@@ -88,6 +90,7 @@ def _checkpoint(run: dict[str, Any]) -> Checkpoint:
     weights = run["weights"] and np.frombuffer(base64.b64decode(run["weights"]), "<f4")
     state = State(
         ranked=tuple(map(tuple, run["ranked"])),
+        standings=tuple(Standing(*standing) for standing in run["standings"]),
         champions=tuple(Champion(tuple(tree), float(ratio)) for tree, ratio in run["champions"]),
         seen=tuple(run["seen"]),
         weights=weights,

@@ -3,9 +3,10 @@
 import math
 from typing import NamedTuple
 
+from gphh.evolution.behaviour import probe_of
 from gphh.evolution.generations import State, ratio
 from gphh.evolution.settings import Settings
-from gphh.evolution.shortening import CUTS, shorter_forms
+from gphh.evolution.shortening import CUTS, shorter_forms, tidied
 from gphh.evolution.starts import starting_trees
 from gphh.evolution.trees import Tree, formula_of
 from gphh.evolution.trials import SPT, Heat, Judge, trials
@@ -16,7 +17,7 @@ from gphh.rules.rule import Rule
 from gphh.shop.instance import Source, Split
 
 CONTENDERS = 8
-"""So many of the last generation's best compete to win, and as many of the last champions."""
+"""So many of the last generation's best compete to win, and as many earlier champions."""
 FINALISTS = 4
 
 
@@ -69,9 +70,9 @@ def finish(judge: Judge, source: Source, settings: Settings, state: State) -> li
     """The front: from the smallest tree to the best, each better than all smaller ones."""
     effort = Effort.after(settings, len(state.champions))
     validation = trials(source, Split.VALIDATION, range(effort.validation))
-    first = effort.validation // 4
-    heats = [Heat(len(field := _contenders(settings, state)), validation[:first])]
-    placings = judge.race(field, [*heats, Heat(FINALISTS, validation[first:])])
+    field, first = _contenders(settings, state, judge.mean_time), effort.validation // 4
+    heats = [Heat(len(field), validation[:first]), Heat(FINALISTS, validation[first:])]
+    placings = judge.race(field, heats)
     forms = [placings[0].tree]
     if settings.tuning:
         steps, seed = effort.tuning_steps, f"{settings.seed} tune"
@@ -79,6 +80,7 @@ def finish(judge: Judge, source: Source, settings: Settings, state: State) -> li
         forms.append(tuned)
     if settings.shortening:
         forms += shorter_forms(judge, source, forms[-1], effort.pruning, f"{settings.seed} prune")
+        forms.append(tidied(probe_of(source, judge.mean_time), forms[0]))
         forms += [SPT] if len(SPT) <= settings.max_nodes else []
     else:
         forms += [placing.tree for placing in placings[1:FINALISTS]]
@@ -92,8 +94,9 @@ def finish(judge: Judge, source: Source, settings: Settings, state: State) -> li
     return front
 
 
-def _contenders(settings: Settings, state: State) -> list[Tree]:
+def _contenders(settings: Settings, state: State, mean_time: float) -> list[Tree]:
     """The trees that the run started from compete too, so that it never ends up behind them."""
     champions = list(dict.fromkeys(champion.tree for champion in reversed(state.champions)))
-    starts = starting_trees(settings)[: len(settings.seed_rules) + 1]
-    return list(dict.fromkeys([*state.ranked[:CONTENDERS], *champions[:CONTENDERS], *starts]))
+    spread = champions[:: -(-len(champions) // CONTENDERS)]
+    starts = starting_trees(settings, mean_time)[: len(settings.seed_rules) + 1]
+    return list(dict.fromkeys([*state.ranked[:CONTENDERS], *spread, *starts]))

@@ -10,6 +10,8 @@ from numpy.typing import NDArray
 from gphh.evolution.behaviour import key_of, probe_of
 from gphh.evolution.breeding import Child, breed
 from gphh.evolution.settings import Settings
+from gphh.evolution.shortening import cut_down, pruned
+from gphh.evolution.standings import Standing, updated
 from gphh.evolution.starts import starting_trees
 from gphh.evolution.surrogates import SURPLUS, nearest_ranks
 from gphh.evolution.trees import Tree
@@ -19,7 +21,8 @@ from gphh.shop.instance import Source, Split
 
 REMEMBERED = 5000
 """How many behaviours count as already tried."""
-TUNING_INTERVAL = 10
+INTERVAL = 10
+"""The champion is tuned once in so many generations, and pruned halfway between."""
 SHORT_JOBS = 500
 
 
@@ -33,6 +36,8 @@ class Champion(NamedTuple):
 class State:
     ranked: tuple[Tree, ...] = ()
     """The population, best first."""
+    standings: tuple[Standing, ...] = ()
+    """Those of the elites, who come first in `ranked`."""
     champions: tuple[Champion, ...] = ()
     """The best tree of each generation so far."""
     seen: tuple[int, ...] = ()
@@ -44,13 +49,10 @@ class State:
 def advance(judge: Judge, source: Source, settings: Settings, state: State) -> State:
     generation = len(state.champions)
     seed = f"{settings.seed} {generation}"
-    if generation == 0:
-        kept = list(dict.fromkeys(starting_trees(settings)))
-    else:
-        kept = list(state.ranked[: settings.elites])
-    if settings.tuning and generation and generation % TUNING_INTERVAL == 0:
-        steps = settings.population // 12
-        kept.append(tune(judge, source, kept[0], steps=steps, instances=2, seed=f"{seed} tune"))
+    kept = _kept(judge, source, settings, state, seed)
+    byes = len(kept) if generation else 0
+    if settings.shortening and generation % INTERVAL == INTERVAL // 2:
+        kept += cut_down(judge, source, kept[0], 1, f"{seed} prune")[: settings.population // 8]
 
     count = max(settings.population - len(kept), 0)
     screening = settings.surrogate != "none" and generation > 0
@@ -64,16 +66,19 @@ def advance(judge: Judge, source: Source, settings: Settings, state: State) -> S
 
     heats = _heats(source, settings, len(kept) + len(children), random.Random(f"{seed} race"))
     entrants = kept + [child.tree for child in children]
-    byes = len(kept) if generation else 0
     placings = judge.race(entrants, heats, byes=byes, node_cost=settings.node_cost)
+    standings = {}
+    if settings.racing:
+        elites = dict(zip(state.ranked, state.standings, strict=False))
+        standings = updated(elites, placings[: heats[-1].entrants], settings.node_cost)
+    ranked = (*standings, *(tree for tree, _ in placings if tree not in standings))
+    total = next(total for tree, total in placings if tree == ranked[0])
     (baseline,) = judge.race([SPT], heats)
     keys = [key_of(child.choices) for child in children if child.choices is not None]
     return State(
-        ranked=tuple(placing.tree for placing in placings),
-        champions=(
-            *state.champions,
-            Champion(placings[0].tree, ratio(placings[0].total, baseline.total)),
-        ),
+        ranked=ranked,
+        standings=tuple(standings.values())[: settings.elites],
+        champions=(*state.champions, Champion(ranked[0], ratio(total, baseline.total))),
         seen=(*state.seen, *keys)[-REMEMBERED:],
         weights=weights,
     )
@@ -84,6 +89,20 @@ def ratio(objective: float, baseline: float) -> float:
     if objective == baseline:
         return 1.0
     return objective / baseline if baseline else float("inf")
+
+
+def _kept(judge: Judge, source: Source, settings: Settings, state: State, seed: str) -> list[Tree]:
+    """The trees that are not bred: those to start from, or the elites and a tuned champion."""
+    if not state.ranked:
+        starts = starting_trees(settings, judge.mean_time)
+        if settings.shortening:  # Out goes, for one, a division by a weight that is always 1.
+            starts = [pruned(probe_of(source, judge.mean_time), tree) for tree in starts]
+        return list(dict.fromkeys(starts))
+    kept = list(state.ranked[: settings.elites])
+    if settings.tuning and len(state.champions) % INTERVAL == 0:
+        steps = settings.population // 12
+        kept.append(tune(judge, source, kept[0], steps=steps, instances=2, seed=f"{seed} tune"))
+    return kept
 
 
 def _screen(
@@ -114,6 +133,6 @@ def _heats(source: Source, settings: Settings, field: int, chance: random.Random
     short = source.resized(jobs=jobs, warmup=source.warmup * jobs // source.jobs)
     return [
         Heat(field, trials(short, Split.TRAINING, seeds[:1])),
-        Heat(field // 4 + settings.elites + 2, trials(source, Split.TRAINING, seeds[1:2])),
-        Heat(field // 16 + settings.elites + 2, trials(source, Split.TRAINING, seeds[2:])),
+        Heat(field // 5 + settings.elites + 2, trials(source, Split.TRAINING, seeds[1:2])),
+        Heat(field // 20 + settings.elites + 2, trials(source, Split.TRAINING, seeds[2:])),
     ]

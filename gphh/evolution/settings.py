@@ -18,7 +18,7 @@ class Settings:
     max_nodes: int = 45
     surrogate: str = "knn"
     seed_rules: tuple[Tree, ...] = ()
-    node_cost: float = 0.0005
+    node_cost: float = 0.0003
     """The share of its tardiness that a node must save. Without it, trees fill up with noise."""
     templates: bool = True
     """Start from the library's rules and the formulas of `starts.py`, and not at random only."""
@@ -36,7 +36,7 @@ class Settings:
     @property
     def elites(self) -> int:
         """How many of the best trees pass to the next generation as they are."""
-        return min(10, max(1, self.population // 32))
+        return min(10, max(1, self.population // 20))
 
 
 DEFAULT = Settings()

@@ -26,29 +26,43 @@ LEAST_CUT = 0.04
 def shorter_forms(
     judge: Judge, source: Source, tree: Tree, instances: int, seed: str
 ) -> list[Tree]:
-    """`tree` factored, rounded, and pruned step by step down to a single node."""
+    """`tree` factored, with rounder constants, and cut down step by step."""
+    probe = probe_of(source, judge.mean_time)
+    tree = tidied(probe, tree)
+    rounder = with_constants(tree, {at: rounded(c, 1) for at, c in constants(tree).items()})
+    shorter = cut_down(judge, source, tree, instances, seed)
+    return [tree, folded(rounder), *(tidied(probe, form) for form in shorter)]
+
+
+def cut_down(judge: Judge, source: Source, tree: Tree, instances: int, seed: str) -> list[Tree]:
+    """Ever smaller trees, down to a single node. Each step makes the cut that does least harm."""
     probe, chance = probe_of(source, judge.mean_time), random.Random(seed)
-    tree = _tidied(probe, tree)
-    forms = [tree, with_constants(tree, {at: rounded(c, 1) for at, c in constants(tree).items()})]
+    forms = []
     while cuts := _gentlest_cuts(probe, tree):
         seeds = [chance.getrandbits(32) for _ in range(instances)]
         best = judge.race(cuts, [Heat(CUTS, trials(source, Split.TRAINING, seeds))])[0]
         if math.isinf(best.total):
             break
-        tree = _tidied(probe, best.tree)
+        tree = folded(pruned(probe, best.tree))
         forms.append(tree)
-    return [folded(form) for form in forms]
+    return forms
 
 
-def _tidied(probe: Probe, tree: Tree) -> Tree:
-    """`tree` without the parts that change no recorded decision, and factored."""
-    from gphh.rules.symbolic import factored
-
+def pruned(probe: Probe, tree: Tree) -> Tree:
+    """`tree` without the parts that change no recorded decision."""
     choices = probe.choices(tree)
     while idle := [cut for cut in prunings(tree) if not probe.change(cut, choices)]:
         tree = min(idle, key=len)
+    return tree
+
+
+def tidied(probe: Probe, tree: Tree) -> Tree:
+    """`tree` pruned, and factored if that leaves its choices all but the same."""
+    from gphh.rules.symbolic import factored
+
+    tree, choices = pruned(probe, tree), probe.choices(tree)
     forms = (flatten(formula) for formula in factored(formula_of(tree)))
-    neat = (with_constants(form, constants(form)) for form in forms)
+    neat = (folded(with_constants(form, constants(form))) for form in forms)
     return next((form for form in neat if probe.change(form, choices) < 0.01), tree)
 
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import chain, pairwise
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -114,4 +114,4 @@ def _lay_out(trial: Trial, thread: int) -> Simulator:
     return Simulator(trial.source.instance(trial.seed, trial.split))
 
 
-_simulator: Callable[[Trial, int], Simulator] = lru_cache(maxsize=4)(_lay_out)
+_simulator = cast(Callable[[Trial, int], Simulator], lru_cache(maxsize=4)(_lay_out))

@@ -18,7 +18,7 @@ STEP_CHANGE = 0.025
 def tune(
     judge: Judge, source: Source, tree: Tree, *, steps: int, instances: int, seed: str
 ) -> Tree:
-    """The mean of the search after `steps`. It averages out more noise than the best sample."""
+    """The search's mean position over its second half. The best sample is only the luckiest."""
     values = {at: value for at, value in constants(tree).items() if value}
     if not values or not steps:
         return tree
@@ -30,11 +30,13 @@ def tune(
 
     chance = random.Random(seed)
     search = Adaptation(len(values), SAMPLES, chance.getrandbits(32))
+    path = []
     for _ in range(steps):
         points = search.ask()
         common = trials(source, Split.TRAINING, [chance.getrandbits(32) for _ in range(instances)])
         search.tell(points, judge.scores([tree_at(point) for point in points], common).sum(axis=1))
-    return tree_at(search.mean)
+        path.append(search.mean)
+    return tree_at(np.mean(path[steps // 2 :], axis=0))
 
 
 def _strides(probe: Probe, tree: Tree, values: dict[int, float]) -> Floats:

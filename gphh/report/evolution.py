@@ -77,8 +77,9 @@ def _picture(result: Evolution, kind: str, *, heading: bool) -> bytes:
 
 def _draw_curve(axes: Axes, ratios: np.ndarray) -> None:
     """Each generation has new instances, so single points are noisy."""
-    generations, reach = np.arange(1, len(ratios) + 1), SMOOTHING // 2
-    trend = [np.median(ratios[max(at - reach, 0) : at + reach + 1]) for at in range(len(ratios))]
+    generations = np.arange(1, len(ratios) + 1)
+    reaches = np.minimum(generations - 1, SMOOTHING // 2)
+    trend = [np.median(ratios[at - reach : at + reach + 1]) for at, reach in enumerate(reaches)]
     axes.plot(generations, ratios, ".", color=GREY, label="best of the generation")
     axes.plot(generations, trend, color=ACCENT, label=f"median of {SMOOTHING}")
     axes.set(title="Learning curve", xlabel="generation", ylabel="training tardiness ÷ spt")
