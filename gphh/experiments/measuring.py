@@ -1,0 +1,157 @@
+"""From an experiment to its rows of results."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from gphh.experiments import published
+from gphh.experiments.design import ALONE, Experiment, Row, fitted_scenario
+from gphh.experiments.guides import Guide, guides
+from gphh.experiments.journal import Journal
+from gphh.experiments.runs import Reading, Task, arrival_counts
+from gphh.parallel import Pool
+from gphh.progress import Progress
+from gphh.search.settings import Settings
+from gphh.search.trials import Method
+from gphh.shop.scenario import Scenario
+from gphh.statistics import margin, paired_ratio, wilcoxon
+
+SIGNIFICANCE = 0.05
+
+
+class Cell(NamedTuple):
+    scenario: Scenario
+    guide: str
+    variant: Settings
+
+
+Readings = dict[Cell, list[Reading]]
+"""Instance by instance, and within an instance rule by rule."""
+
+
+@dataclass(frozen=True)
+class Study:
+    """An experiment with its scenarios and rules loaded, at the size that it gives."""
+
+    experiment: Experiment
+    seeds: range
+    guides: dict[Scenario, list[Guide]]
+
+    @classmethod
+    def of(cls, experiment: Experiment, seed: int) -> "Study":
+        size = experiment.size
+        loaded = {
+            scenario: [
+                guide for rule in experiment.rules for guide in guides(rule, scenario, size.mutants)
+            ]
+            for scenario in (fitted_scenario(name, size) for name in experiment.scenarios)
+        }
+        return cls(experiment, range(seed, seed + size.instances), loaded)
+
+    def measure(self, journal: Journal, pool: Pool, progress: Progress) -> list[Row]:
+        planned = list(self._tasks())
+        results = journal.complete([task for _, task in planned], pool, progress)
+        readings: Readings = {}
+        for (cell, _), reading in zip(planned, results, strict=True):
+            readings.setdefault(cell, []).append(reading)
+        return [
+            row
+            for scenario, rows in self.guides.items()
+            for guide in rows
+            for variant in (ALONE, *self.experiment.variants)
+            for row in self._rows(Cell(scenario, guide.name, variant), readings)
+        ]
+
+    def _tasks(self) -> Iterator[tuple[Cell, Task]]:
+        """Instance by instance, so that the pace is even and a killed run leaves whole ones."""
+        experiment, cells = self.experiment, {}
+        for scenario, rows in self.guides.items():
+            (spt,) = guides("spt", scenario, 0)
+            cells[Cell(scenario, spt.name, ALONE)] = spt.rules
+            for guide in rows:
+                for variant in (ALONE, *experiment.variants):
+                    cells[Cell(scenario, guide.name, variant)] = guide.rules
+        for seed in self.seeds:
+            for cell, rules in cells.items():
+                for method in (Method(rule, cell.variant) for rule in rules):
+                    task = Task(cell.scenario, experiment.split, seed, method, experiment.moments)
+                    yield cell, task
+
+    def _rows(self, cell: Cell, readings: Readings) -> Iterator[Row]:
+        """One row, or one for each moment."""
+        experiment, (scenario, guide, variant) = self.experiment, cell
+        rival = experiment.rival(variant)
+        counts = arrival_counts(scenario.jobs, experiment.moments or 1).tolist()
+
+        def values(name: str, settings: Settings, moment: int) -> list[float]:
+            runs = [each.values[moment] for each in readings[Cell(scenario, name, settings)]]
+            return np.reshape(runs, (len(self.seeds), -1)).mean(axis=1).tolist()
+
+        for moment, count in enumerate(counts):
+            own = values(guide, variant, moment)
+            row: Row = {"scenario": scenario.name, "rule": guide, "planner": variant.planner}
+            row |= {name: _setting(cell, name) for name in experiment.varied}
+            row |= {"arrivals": count} if experiment.moments else {}
+            row |= {"mean": float(np.mean(own)), "interval": margin(own)}
+            row["ratio"], row["ratio_interval"] = paired_ratio(own, values("spt", ALONE, moment))
+            row |= _contrast("gain", own, () if variant == ALONE else values(guide, ALONE, moment))
+            row |= _contrast("lead", own, values(guide, rival, moment) if rival else ())
+            row["marks"] = _mark(row, "gain") + _mark(row, "lead")
+            row["ms_per_decision"] = _milliseconds(readings[cell])
+            row |= _published(row, experiment)
+            row |= {"instances": len(self.seeds), "jobs": scenario.jobs, "warmup": scenario.warmup}
+            row["utilisation"] = round(scenario.utilisation, 4)
+            yield {name: None if _is_nan(value) else value for name, value in row.items()}
+
+
+def _setting(cell: Cell, name: str) -> object:
+    """β is in the shop's time, as the paper has it."""
+    if cell.variant == ALONE or (cell.variant.planner == "mcts" and name in ("alpha", "beta")):
+        return None
+    value = getattr(cell.variant, name)
+    return round(value * cell.scenario.mean_duration) if name == "beta" else value
+
+
+def _contrast(name: str, values: Sequence[float], baseline: Sequence[float]) -> Row:
+    """The share of the baseline's tardiness that is saved, its interval, and Wilcoxon's p."""
+    ratio, interval = paired_ratio(values, baseline) if baseline else (math.nan, math.nan)
+    p_value = wilcoxon(values, baseline) if baseline else math.nan
+    return {name: 1 - ratio, f"{name}_interval": interval, f"{name}_p": p_value}
+
+
+def _mark(row: Row, name: str) -> str:
+    if math.isnan(row[name]):
+        return ""
+    if row[f"{name}_p"] < SIGNIFICANCE:
+        return "↑" if row[name] > 0 else "↓"
+    return "≈"
+
+
+def _milliseconds(readings: list[Reading]) -> float:
+    decisions = sum(each.decisions for each in readings)
+    return 1000 * sum(each.seconds for each in readings) / decisions if decisions else math.nan
+
+
+def _published(row: Row, experiment: Experiment) -> Row:
+    """Ratios and gains are worked out from the printed means, as ours are from our means."""
+    if "iterations" in row:
+        return {"paper_ms_per_decision": published.MILLISECONDS.get(row["iterations"])}
+    if not experiment.tabulated:
+        return {}
+    scenario, rule, planner = row["scenario"], row["rule"], row["planner"]
+    mean = published.tardiness(scenario, rule, planner)
+    alone = published.tardiness(scenario, rule, "none")
+    return {
+        "paper_mean": mean,
+        "deviation": row["mean"] / mean - 1,
+        "paper_ratio": mean / published.tardiness(scenario, "spt", "none"),
+        "paper_gain": math.nan if planner == "none" else 1 - mean / alone,
+        "paper_marks": published.marks(scenario, rule, planner),
+    }
+
+
+def _is_nan(value: object) -> bool:
+    return isinstance(value, float) and math.isnan(value)
