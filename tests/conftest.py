@@ -4,6 +4,25 @@ from click.testing import CliRunner
 from gphh.commands import main
 
 
+def compile_kernels():
+    import gphh
+
+    for planner in ("dyro", "futures"):
+        gphh.plan("spt", planner=planner, jobs=20, warmup=0, iterations=2)
+
+
+@pytest.hookimpl(optionalhook=True)
+def pytest_xdist_setupnodes():
+    """Once, before the workers start, or each of them would do it."""
+    compile_kernels()
+
+
+@pytest.fixture(scope="session")
+def compiled_kernels():
+    """For tests whose own processes must find the kernels on disk."""
+    compile_kernels()
+
+
 @pytest.fixture(autouse=True)
 def empty_library(tmp_path_factory, monkeypatch):
     """No test sees or changes the library of whoever runs it."""

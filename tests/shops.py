@@ -1,0 +1,135 @@
+"""Small shops for the tests of the engine and the planners, and what a schedule must satisfy."""
+
+import random
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import oracle
+
+from gphh.rules.formula import ARITY, Node, number
+from gphh.rules.rule import Rule
+from gphh.shop.instance import Instance, WorkInProcess
+
+# Sums of these are exact in any order, so two simulators meet the same ties.
+WITH_TIES = (0, 0, 1, 1, 2, 3, 4)
+SPREAD_OUT = tuple(n / 64 for n in range(1, 320))
+
+SHAPES = {
+    "ties": {},
+    "few ties": {"durations": SPREAD_OUT, "span": 40},
+    "few ties but zeros": {"durations": SPREAD_OUT + (0,) * 80, "span": 40},
+    "single machines": {"most_machines": 1},
+    "one centre": {"centres": 1},
+    "long queues": {"jobs": 40, "centres": 2, "span": 3, "longest": 2},
+    "many machines": {"jobs": 70, "centres": 7, "most_machines": 4, "span": 10},
+}
+
+
+def shop_of(machines, jobs, mean_duration=2.5):
+    """Each job is (release, due, weight, [(centre, duration), ...])."""
+    *columns, routes = zip(*jobs, strict=True)
+    centre, duration = zip(*(step for route in routes for step in route), strict=True)
+    return Instance(
+        np.array(machines),
+        *(np.array(column, float) for column in columns),
+        routes=np.cumsum([0, *map(len, routes)]),
+        centre=np.array(centre),
+        duration=np.array(duration, float),
+        mean_duration=mean_duration,
+        recorded=range(len(jobs)),
+    )
+
+
+def jobs_in(instance):
+    """The inverse of `shop_of`."""
+    return [
+        (job.release, job.due, job.weight, [(step.centre, step.duration) for step in job.route])
+        for job in oracle.jobs_of(instance)
+    ]
+
+
+def write_orders(path, jobs):
+    rows = [
+        f"J{index},M{centre},{duration},{release},{due},{weight}\n"
+        for index, (release, due, weight, route) in enumerate(jobs)
+        for centre, duration in route
+    ]
+    Path(path).write_text("job,machine,duration,release,due,weight\n" + "".join(rows))
+
+
+def random_jobs(rng, jobs=20, centres=3, span=15, longest=5, durations=WITH_TIES):
+    """In no order of release, with revisits, and some that weigh nothing."""
+
+    def job():
+        release = rng.randint(0, span) + (rng.choice(durations) % 1 if span else 0)
+        steps = range(rng.randint(1, longest))
+        route = [(rng.randrange(centres), rng.choice(durations)) for _ in steps]
+        return release, release + rng.randint(0, 12), rng.choice((0, 1, 1, 2, 3, 4)), route
+
+    return [job() for _ in range(jobs)]
+
+
+def random_shop(seed, centres=3, most_machines=3, **shape):
+    rng = random.Random(seed)
+    machines = [rng.choice((1, rng.randint(1, most_machines))) for _ in range(centres)]
+    return shop_of(machines, random_jobs(rng, centres=centres, **shape))
+
+
+def random_rule(seed, operators=tuple(ARITY)):
+    """Any formula over any features. The largest number brings infinities, and so NaN."""
+    rng = random.Random(seed)
+
+    def tree(depth):
+        if depth and rng.random() > 0.15:
+            symbol = rng.choice(operators)
+            return Node(symbol, tuple(tree(depth - 1) for _ in range(ARITY[symbol])))
+        if rng.random() < 0.2:
+            return number(rng.choice((0, 1, 2, -3, 0.1, 1e308)))
+        return Node(rng.choice(list(oracle.FEATURES)))
+
+    return Rule(tree(rng.randint(1, 5)), mean_time=rng.choice((None, None, 50.0, 0.7)))
+
+
+def under_way(instance, seed):
+    """The instance partway through a run at random, with some operations past their time."""
+    rng = random.Random(seed)
+    past = oracle.Shop(instance).run(lambda shop, queue: rng.choice(queue))
+    start, end = np.array(past.column("start")), np.array(past.column("end"))
+    now = float(rng.choice(start) + rng.choice((0, 0.25)))
+    started, done = start < now, (start < now) & (end <= now)
+    state = WorkInProcess(now, np.where(started, start, np.nan), np.where(done, end, np.nan))
+    planned = instance.duration * [rng.choice((1, 1, 0.25)) for _ in start]
+    return replace(instance, duration=planned, in_process=state)
+
+
+def assert_feasible(schedule):
+    """Every recorded job is done, along its route, with no machine double-booked."""
+    instance, start, end = schedule.instance, schedule.start, schedule.end
+    started, first = ~np.isnan(start), instance.routes[:-1]
+    assert started[np.isin(instance.job, instance.recorded)].all()
+    assert np.array_equal(end, start + instance.duration, equal_nan=True)
+    ready = np.roll(end, 1)
+    ready[first] = instance.release
+    assert (start >= ready)[started].all()
+    real_machine = (schedule.unit >= 1) & (schedule.unit <= instance.machines[instance.centre])
+    assert real_machine[started].all()
+    for centre, machines in enumerate(instance.machines):
+        here = started & (instance.centre == centre)
+        for unit in range(1, machines + 1):
+            booked = np.flatnonzero(here & (schedule.unit == unit))
+            booked = booked[np.lexsort((end[booked], start[booked]))]
+            assert (start[booked][1:] >= end[booked][:-1]).all()
+
+
+def assert_non_delay(schedule):
+    """No operation waits while a machine of its centre is idle."""
+    instance, start, end = schedule.instance, schedule.start, schedule.end
+    ready = np.roll(end, 1)
+    ready[instance.routes[:-1]] = instance.release
+    for centre, machines in enumerate(instance.machines):
+        here = instance.centre == centre
+        times = np.append(ready[here], end[here])[:, None]
+        waiting = ((ready[here] <= times) & (times < start[here])).any(axis=1)
+        busy = ((start[here] <= times) & (times < end[here])).sum(axis=1)
+        assert (busy[waiting] == machines).all()

@@ -1,0 +1,56 @@
+"""Ctrl-C in the middle of work that would take minutes or hours."""
+
+import os
+import random
+import signal
+import subprocess
+from contextlib import suppress
+
+import psutil
+import pytest
+from processes import CLI, alive, running, wait_until
+from shops import SPREAD_OUT, random_jobs, write_orders
+
+STARTED_UP = 2.2
+"""CPU seconds after which a process is surely at work."""
+ENDLESS = "--iterations 10000000"
+LONG_COMMANDS = [
+    "plan --rule RAHEAD+WAHEAD --orders mountain.csv --planner none",
+    f"plan --rule spt --orders backlog.csv {ENDLESS}",
+    "plan --rule spt --planner futures --time-per-decision 60000",
+    f"dispatch --rule spt --orders backlog.csv --now 0 --no-more-jobs {ENDLESS}",
+    f"compare spt --scenario wt095 --planner dyro --workers 2 {ENDLESS}",
+    "evolve --scenario wt095 --preset paper --workers 2",
+    "explain spt --instances 1000",
+]
+
+
+def family(command):
+    return [command, *command.children(recursive=True)]
+
+
+def at_work(command):
+    with suppress(psutil.NoSuchProcess):
+        busiest = max(sum(process.cpu_times()[:2]) for process in family(command))
+        return busiest > STARTED_UP or not alive(command)
+    return not alive(command)
+
+
+@pytest.mark.parametrize("line", LONG_COMMANDS)
+def test_ctrl_c_stops_a_command_and_its_workers(line, tmp_path, compiled_kernels):
+    shape = {"span": 0, "durations": SPREAD_OUT}
+    write_orders(tmp_path / "backlog.csv", random_jobs(random.Random(0), jobs=60, **shape))
+    if "mountain.csv" in line:
+        write_orders(tmp_path / "mountain.csv", random_jobs(random.Random(0), jobs=5000, **shape))
+    with running(CLI, *line.split(), cwd=tmp_path, stderr=subprocess.PIPE, text=True) as process:
+        command = psutil.Process(process.pid)
+        wait_until(lambda: at_work(command))
+        everyone = family(command)
+        os.killpg(process.pid, signal.SIGINT)
+        # Two seconds of a core's time, however many others want the cores.
+        crowding = max(1.0, os.getloadavg()[0] / os.cpu_count())
+        messages = process.communicate(timeout=2 * crowding)[1]
+        assert process.returncode == 130, messages
+        assert "Traceback" not in messages
+        assert len(everyone) > 2 or "--workers" not in line
+        wait_until(lambda: not any(map(alive, everyone)))
