@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 from gphh import parallel
 from gphh.api.comparing import MOST_INSTANCES
@@ -18,8 +18,6 @@ from gphh.progress import Progress, silent
 from gphh.rules.library import RuleLike, builtin_rule
 from gphh.search.running import warm_up
 from gphh.storage import PathLike, check_writable, write_atomically
-
-Item = TypeVar("Item")
 
 FEWEST_FOR_WILCOXON = 6
 FITTED = (
@@ -104,7 +102,7 @@ def reproduce(
     return Reproduction(tuple(results), journal.performed, tuple(dict.fromkeys(notes)))
 
 
-def _listed(given: Item | Sequence[Item] | None) -> tuple[Any, ...]:
+def _listed(given: object) -> tuple[Any, ...]:
     if given is None:
         return ()
     listed = list(given) if isinstance(given, list | tuple) else [given]

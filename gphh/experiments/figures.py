@@ -30,16 +30,13 @@ def picture(experiment: Experiment, rows: list[Row], caption: str) -> bytes:
     with style.context(["default", LOOK]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from")
         sheet = Figure(figsize=inches, layout="constrained")
-        legend = {}
         for place, (names, part) in enumerate(panels.items(), start=1):
             axes = sheet.add_subplot(down, across, place)
             axes.set_title(", ".join(name[:30] for name in names), size=10)
             experiment.draw(axes, part)
-        for axes in sheet.axes:
-            handles, labels = axes.get_legend_handles_labels()
-            legend |= dict(zip(labels, handles, strict=True))
-        if legend:
-            sheet.legend(legend.values(), legend, loc="outside lower center", ncols=len(legend))
+        handles, labels = sheet.axes[0].get_legend_handles_labels()
+        if legend := dict(zip(labels, handles, strict=True)):
+            sheet.legend(handles=list(legend.values()), loc="outside lower center", ncols=4)
         sheet.suptitle(f"{experiment.title}\n{caption}", color=INK, size=10)
         sheet.savefig(content, format="png", dpi=100)
     return content.getvalue()

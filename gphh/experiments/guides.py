@@ -1,7 +1,7 @@
 """The rules behind the rows of an experiment."""
 
 import random
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -47,7 +47,15 @@ class Guide(NamedTuple):
     rules: tuple[AnyRule, ...]
 
 
-def guides(given: RuleLike, scenario: Scenario, mutants: int) -> list[Guide]:
+def load_guides(given: Sequence[RuleLike], scenario: Scenario, mutants: int = 0) -> list[Guide]:
+    guides = [guide for rule in given for guide in _guides(rule, scenario, mutants)]
+    names = [guide.name for guide in guides]
+    if twice := [name for name in names if names.count(name) > 1]:
+        raise GphhError(f"two rules are called {twice[0]}; give each a name of its own")
+    return guides
+
+
+def _guides(given: RuleLike, scenario: Scenario, mutants: int) -> list[Guide]:
     """`manual`, `gp`, `drl`, `mutants` and the built-in names come before the user's library."""
     if given == "manual":
         return [Guide("manual", tuple(map(builtin_rule, MANUAL)))]

@@ -9,7 +9,7 @@ import numpy as np
 
 from gphh.experiments import published
 from gphh.experiments.design import ALONE, Experiment, Row, fitted_scenario
-from gphh.experiments.guides import Guide, guides
+from gphh.experiments.guides import Guide, load_guides
 from gphh.experiments.journal import Journal
 from gphh.experiments.runs import Reading, Task, arrival_counts
 from gphh.parallel import Pool
@@ -43,12 +43,8 @@ class Study:
     @classmethod
     def of(cls, experiment: Experiment, seed: int) -> "Study":
         size = experiment.size
-        loaded = {
-            scenario: [
-                guide for rule in experiment.rules for guide in guides(rule, scenario, size.mutants)
-            ]
-            for scenario in (fitted_scenario(name, size) for name in experiment.scenarios)
-        }
+        scenarios = (fitted_scenario(name, size) for name in experiment.scenarios)
+        loaded = {each: load_guides(experiment.rules, each, size.mutants) for each in scenarios}
         return cls(experiment, range(seed, seed + size.instances), loaded)
 
     def measure(self, journal: Journal, pool: Pool, progress: Progress) -> list[Row]:
@@ -69,7 +65,7 @@ class Study:
         """Instance by instance, so that the pace is even and a killed run leaves whole ones."""
         experiment, cells = self.experiment, {}
         for scenario, rows in self.guides.items():
-            (spt,) = guides("spt", scenario, 0)
+            (spt,) = load_guides(["spt"], scenario)
             cells[Cell(scenario, spt.name, ALONE)] = spt.rules
             for guide in rows:
                 for variant in (ALONE, *experiment.variants):
