@@ -1,0 +1,120 @@
+"""The time of a simulation and of a decision, and how a simulation's grows with its size."""
+
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from statistics import fmean
+from unittest.mock import patch
+
+import numpy as np
+from measuring import RULES, command_megabytes, cpu_seconds, print_table, scaled
+
+from gphh.engine.simulation import Simulator
+from gphh.rules.library import load_rule
+from gphh.rules.rule import Rule
+from gphh.search.running import run_planner, warm_up
+from gphh.search.settings import PRESETS, Settings
+from gphh.shop.scenario import Scenario, load_scenario
+from gphh.shop.scenario_file import numbered_centres
+
+WT095 = load_scenario("wt095")
+LOADED = [load_rule(formula) for formula in RULES.values()]
+ALONE = Settings("none")
+
+
+def as_in_compare(simulator: Simulator, rule: Rule) -> float:
+    """The `seconds` that `compare` reports, by the processor's clock."""
+    with patch("time.perf_counter", time.process_time):
+        return run_planner(simulator, rule, ALONE).seconds
+
+
+def as_in_evolve(simulator: Simulator, rule: Rule) -> float:
+    return cpu_seconds(simulator.objective, rule)
+
+
+def laid_out(scenario: Scenario, count: int) -> list[Simulator]:
+    """Instances that have fetched all the arrivals that the rules will need."""
+    simulators = [Simulator(scenario.instance(seed)) for seed in range(count)]
+    for simulator in simulators:
+        for rule in LOADED:
+            as_in_compare(simulator, rule)
+    return simulators
+
+
+def mean_seconds(
+    run: Callable[[Simulator, Rule], float], simulators: list[Simulator], rule: Rule
+) -> float:
+    """Each instance counts with its best time in three passes through them all."""
+    return fmean(np.min([[run(each, rule) for each in simulators] for _ in range(3)], axis=0))
+
+
+def simulation(scale: float) -> None:
+    simulators = laid_out(WT095, count := scaled(30, scale))
+    ways = {"as `compare` runs it": as_in_compare, "as `evolve` runs it": as_in_evolve}
+    print_table(
+        f"CPU ms for a wt095 run of 1000 + 5000 jobs, mean of {count} instances:",
+        ["", *RULES],
+        (
+            [name, *(1000 * mean_seconds(run, simulators, rule) for rule in LOADED)]
+            for name, run in ways.items()
+        ),
+    )
+    making = fmean(cpu_seconds(lambda s: Simulator(WT095.instance(s)), s) for s in range(count))
+    print(f"\nMaking an instance, once for any number of rules: {1000 * making:.3g} ms.")
+
+
+def decision(scale: float) -> None:
+    scenario = WT095.resized(jobs=scaled(700, min(scale, 1)), warmup=scaled(300, min(scale, 1)))
+    simulators = laid_out(scenario, scaled(2, scale))
+
+    def milliseconds(settings: Settings, rule: Rule, simulators: list[Simulator]) -> float:
+        warm_up(rule, settings)
+        spent = sum(cpu_seconds(run_planner, each, rule, settings) for each in simulators)
+        return 1000 * spent / sum(int(each.floor.clock["decisions"]) for each in simulators)
+
+    print_table(
+        f"CPU ms for a `dyro` decision with `--preset paper` (100 iterations), over"
+        f" {len(simulators)} wt095 instances of {scenario.warmup} + {scenario.jobs} jobs:",
+        ["", *RULES],
+        [["a decision", *(milliseconds(PRESETS["paper"], rule, simulators) for rule in LOADED)]],
+    )
+
+
+def scaling(scale: float) -> None:
+    def per_operation(scenario: Scenario, count: int) -> tuple[list[float], list[float]]:
+        """For each rule, the seconds of a run and of one of its operations."""
+        simulators, runs, operations = laid_out(scenario, scaled(count, scale)), [], []
+        for rule in LOADED:
+            runs.append(mean_seconds(as_in_compare, simulators, rule))
+            started = fmean(np.isfinite(each.floor.starts).sum() for each in simulators)
+            operations.append(runs[-1] / started)
+        return runs, operations
+
+    # At 0.85 the queues settle within the warm-up, so a longer run is more of the same.
+    usual = load_scenario("wt085")
+    longer = usual.resized(jobs=10 * usual.jobs, warmup=10 * usual.warmup)
+    runs, operations = per_operation(usual, 20)
+    longer_runs, _ = per_operation(longer, 2)
+    _, wider_operations = per_operation(replace(longer, shop=numbered_centres(100)), 2)
+    print_table(
+        "CPU time on wt085 at other sizes:",
+        ["", *RULES],
+        [
+            ["a run of ten times the jobs, as a ratio", *np.divide(longer_runs, runs)],
+            ["an operation with 10 machines, ns", *np.multiply(operations, 1e9)],
+            ["an operation with 100 machines, ns", *np.multiply(wider_operations, 1e9)],
+            ["100 machines against 10", *np.divide(wider_operations, operations)],
+        ],
+    )
+
+
+def memory(scale: float) -> None:
+    operations = scaled(1_000_000, scale)
+    size = f"--scenario wt095 --warmup 0 --jobs {round(operations / WT095.operations.mean)}"
+    lines = ("compare spt --instances 1", "plan --rule spt --planner none")
+    warm_up(LOADED[0], ALONE)
+    print_table(
+        f"Peak memory for {operations:,} operations (`{size}`):",
+        ["command", "MB"],
+        ([f"`gphh {line}`", command_megabytes(f"{line} {size}")] for line in lines),
+    )
