@@ -8,8 +8,16 @@ from typing import NamedTuple
 
 from gphh.errors import GphhError, suggestion
 from gphh.rules import library
-from gphh.rules.library import BUILTIN_FOLDER, MANUAL_RULES, RuleLike, rules_in, user_folder
+from gphh.rules.library import (
+    BUILTIN_FOLDER,
+    MANUAL_RULES,
+    AnyRule,
+    RuleLike,
+    rules_in,
+    user_folder,
+)
 from gphh.rules.parser import parse_rule
+from gphh.rules.policy import Policy
 from gphh.rules.printer import format_rule
 from gphh.storage import write_atomically
 
@@ -21,7 +29,7 @@ class Entry(NamedTuple):
     origin: str
     """`user` or `built-in`."""
     nodes: int | None
-    """None for a file that cannot be read; the description then says why."""
+    """None for a policy, and for a file that cannot be read; the description then says why."""
     description: str
     path: Path
 
@@ -45,6 +53,10 @@ def _entry(name: str, path: Path) -> Entry:
         rule = library.read_rule(path)
     except GphhError as error:
         return Entry(name, origin, None, f"unreadable: {error}", path)
+    if isinstance(rule, Policy):
+        made_for = f", trained on {rule.header['scenario']}" if "scenario" in rule.header else ""
+        description = rule.header.get("description", f"A neural policy{made_for}")
+        return Entry(name, origin, None, description, path)
     if "description" in rule.header:
         description = rule.header["description"]
     elif "scenario" in rule.header:
@@ -59,7 +71,8 @@ def add_rule(rule: RuleLike, *, name: str | None = None, force: bool = False) ->
     """Copies a rule into the user's library, by default under the name of its file."""
     loaded, file = library.load_rule(rule), library.rule_file(rule)
     if name is None and file is None:
-        raise GphhError("a formula needs a name in the library: give one with --name")
+        kind = "policy" if isinstance(loaded, Policy) else "formula"
+        raise GphhError(f"a {kind} needs a name in the library: give one with --name")
     name = file.stem if name is None and file else str(name)
     _check_name(name, force)
     try:
@@ -68,16 +81,22 @@ def add_rule(rule: RuleLike, *, name: str | None = None, force: bool = False) ->
         user_folder().mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise GphhError(f"cannot add {name}: {error.filename}: {error.strerror}") from error
-    suffix = file.suffix.lower() if file and file.suffix.lower() in library.READERS else ".sym"
+    suffix = ".npz" if isinstance(loaded, Policy) else ".sym"
     target, old = user_folder() / f"{name}{suffix}", _user_file(name)
     set_aside = _set_aside(old) if old else None
     try:
-        write_atomically(target, content or format_rule(replace(loaded, name=name)))
+        write_atomically(target, content or _stored(replace(loaded, name=name)))
     except GphhError:
         if old and set_aside:
             set_aside.rename(old)
         raise
     return Change(target, set_aside)
+
+
+def _stored(rule: AnyRule) -> str | bytes:
+    from gphh.rules.policy_file import policy_bytes
+
+    return policy_bytes(rule) if isinstance(rule, Policy) else format_rule(rule)
 
 
 def remove_rule(name: str) -> Change:

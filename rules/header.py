@@ -5,6 +5,7 @@ import re
 from dataclasses import replace
 
 from gphh.errors import GphhError
+from gphh.rules.policy import Policy
 from gphh.rules.rule import Rule
 
 FORMAT = 1
@@ -53,7 +54,7 @@ def with_header(rule: Rule, header: dict[str, str]) -> Rule:
     )
 
 
-def header_entries(rule: Rule) -> dict[str, str]:
+def header_entries(rule: Rule | Policy) -> dict[str, str]:
     """All that the header says about the rule."""
     entries = {"name": rule.name} if rule.name else {}
     entries |= {key: value for key, value in rule.header.items() if key not in _OWN_KEYS}

@@ -6,18 +6,20 @@ import re
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
+from typing import Literal, get_args, overload
 
 from gphh.errors import GphhError, suggestion
 from gphh.rules.features import FEATURES
 from gphh.rules.parser import parse_rule
+from gphh.rules.policy import Policy
 from gphh.rules.printer import format_rule
 from gphh.rules.rule import Rule
 from gphh.storage import PathLike, write_atomically
 
-AnyRule = Rule
+AnyRule = Rule | Policy
 RuleLike = AnyRule | PathLike
 
-MANUAL_RULES = (
+ManualName = Literal[
     "spt",
     "swinq",
     "cr",
@@ -28,7 +30,8 @@ MANUAL_RULES = (
     "anderson",
     "holthaus1",
     "holthaus2",
-)
+]
+MANUAL_RULES: tuple[ManualName, ...] = get_args(ManualName)
 BUILTIN_FOLDER = Path(__file__).parent / "builtin"
 MAX_BYTES = 1_000_000
 
@@ -74,6 +77,10 @@ def rule_file(rule: RuleLike) -> Path | None:
     return library_file(rule) if isinstance(rule, str) and not is_file(rule) else Path(rule)
 
 
+@overload
+def builtin_rule(name: ManualName) -> Rule: ...
+@overload
+def builtin_rule(name: str) -> AnyRule: ...
 def builtin_rule(name: str) -> AnyRule:
     """A baseline that no file of the user's can stand in for."""
     return read_rule(rules_in(BUILTIN_FOLDER)[name])
@@ -81,6 +88,8 @@ def builtin_rule(name: str) -> AnyRule:
 
 def save_rule(rule: Rule, path: PathLike) -> None:
     """Writes a `.sym` file, and refuses a rule that would not load again."""
+    if Path(path).suffix.lower() == ".npz":
+        raise GphhError(f"cannot write {path}: .npz is for policies, and a formula goes in .sym")
     text = format_rule(rule)
     parse_rule(text, origin=f"cannot write {path}")
     write_atomically(path, text)
@@ -129,6 +138,8 @@ def _read_formula(path: PathLike) -> Rule:
         content = file.read(MAX_BYTES + 1)
     if len(content) > MAX_BYTES:
         raise GphhError(f"{path}: too large for a rule (over {MAX_BYTES:,} bytes)")
+    if content.startswith(b"PK\3\4"):
+        raise GphhError(f"{path}: an archive, not a formula; a policy's name ends in .npz")
     # Windows PowerShell writes UTF-16 for `echo PT/W > rule.sym`.
     wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     try:
@@ -141,7 +152,13 @@ def _read_formula(path: PathLike) -> Rule:
     return parse_rule(text, origin=str(path))
 
 
-READERS: dict[str, Callable[[PathLike], AnyRule]] = {".sym": _read_formula}
+def _read_policy(path: PathLike) -> Policy:
+    from gphh.rules.policy_file import read_policy
+
+    return read_policy(path)
+
+
+READERS: dict[str, Callable[[PathLike], AnyRule]] = {".sym": _read_formula, ".npz": _read_policy}
 """How to read each kind of rule file, by suffix."""
 
 

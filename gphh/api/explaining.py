@@ -11,8 +11,10 @@ from gphh.engine.decisions import record_decisions
 from gphh.engine.influence import Influence, agreement, chance_agreement, measure_influence
 from gphh.engine.simulation import Simulator
 from gphh.errors import GphhError, check_number
+from gphh.neural.agreement import compare_choices
 from gphh.progress import Progress, silent
-from gphh.rules.library import MANUAL_RULES, RuleLike, builtin_rule, load_rule
+from gphh.rules.library import MANUAL_RULES, AnyRule, RuleLike, builtin_rule, load_rule
+from gphh.rules.policy import Policy
 from gphh.rules.rule import Rule
 from gphh.rules.terms import Piece, feature_pieces, term_pieces
 from gphh.shop.instance import Instance
@@ -20,13 +22,14 @@ from gphh.shop.orders import OrderBook
 from gphh.shop.scenario import Scenario
 
 DECISIONS = 3000
+POLICY_DECISIONS = 1000
 INSTANCES = 5
 MAX_TERMS = 30
 
 
 @dataclass(frozen=True)
 class Explanation:
-    rule: Rule
+    rule: AnyRule
     source: str
     instances: int
     objective: float
@@ -34,7 +37,7 @@ class Explanation:
     decisions: int
     """How many were sampled from the first instance, each among two jobs or more."""
     features: tuple[Influence, ...]
-    """The one that changes most decisions first."""
+    """The one that changes most decisions first. A policy has neither features nor terms."""
     terms: tuple[Influence, ...]
     """In the order of the formula, each before its own terms."""
     terms_left_out: int
@@ -68,27 +71,34 @@ def explain(
     simulators = [Simulator(each) for each in _instances(source, instances, seed)]
     objective = _objective(source, simulators, seed)
     as_it_is = objective(loaded)
-    decisions = record_decisions(simulators[0].instance, loaded, count=DECISIONS, seed=seed)
-    if not len(decisions):
+    if not simulators[0].floor.clock["decisions"]:
         raise GphhError(f"{source.name}: no two jobs ever wait together, so no rule has a say")
-    features, all_terms = feature_pieces(loaded), term_pieces(loaded)
-    pieces = [*features, *_outermost(all_terms)]
+    manual: dict[str, Rule] = {name: builtin_rule(name) for name in MANUAL_RULES}
+    features: list[Piece] = []
+    all_terms: list[Piece] = []
     measured = []
-    for done, piece in enumerate(pieces):
-        progress(done, len(pieces), "")
-        measured.append(measure_influence(loaded, piece, decisions, objective))
-    alike = {name: agreement(loaded, builtin_rule(name), decisions) for name in MANUAL_RULES}
+    if isinstance(loaded, Policy):
+        sampled, alike, chance = compare_choices(simulators[0], loaded, manual, POLICY_DECISIONS)
+    else:
+        decisions = record_decisions(simulators[0].instance, loaded, count=DECISIONS, seed=seed)
+        features, all_terms = feature_pieces(loaded), term_pieces(loaded)
+        pieces = [*features, *_outermost(all_terms)]
+        for done, piece in enumerate(pieces):
+            progress(done, len(pieces), "")
+            measured.append(measure_influence(loaded, piece, decisions, objective))
+        alike = {name: agreement(loaded, each, decisions) for name, each in manual.items()}
+        sampled, chance = len(decisions), chance_agreement(decisions)
     return Explanation(
         rule=loaded,
         source=source.name,
         instances=len(simulators),
         objective=as_it_is,
-        decisions=len(decisions),
+        decisions=sampled,
         features=tuple(sorted(measured[: len(features)], key=lambda each: -each.changed)),
         terms=tuple(measured[len(features) :]),
         terms_left_out=max(len(all_terms) - MAX_TERMS, 0),
         agreement=dict(sorted(alike.items(), key=lambda each: -each[1])),
-        chance=chance_agreement(decisions),
+        chance=chance,
         notes=tuple(source.notes) if isinstance(source, OrderBook) else (),
     )
 
@@ -103,7 +113,7 @@ def _instances(source: Scenario | OrderBook, count: int | None, seed: int) -> li
 
 def _objective(
     source: Scenario | OrderBook, simulators: list[Simulator], seed: int
-) -> Callable[[Rule], float]:
+) -> Callable[[AnyRule], float]:
     if isinstance(source, OrderBook):
         return cache(lambda rule: source.objective(simulators[0].schedule(rule, seed=seed)))
     return cache(

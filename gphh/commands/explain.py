@@ -38,20 +38,23 @@ def command(rule: str, as_json: bool, **options: Any) -> None:
     scenario, or else on wt095.
     """
     from gphh.api.explaining import explain
+    from gphh.rules.policy import Policy
 
     with progress_display("Explaining") as progress:
         result = explain(rule, progress=progress, **options)
     for text in result.notes:
         note(text)
+    formula = None if isinstance(result.rule, Policy) else str(result.rule)
     if as_json:
-        say_json(asdict(result) | {"rule": result.rule.name, "formula": str(result.rule)})
+        say_json(asdict(result) | {"rule": result.rule.name, "formula": formula})
     else:
+        say(formula or f"{result.rule.name} is a neural policy, with no terms to take apart.")
+        say()
         _say_explanation(result)
 
 
 def _say_explanation(result: Explanation) -> None:
     runs = f" over {result.instances} instances" if result.instances > 1 else ""
-    say(f"{result.rule}\n")
     say(f"On {result.source}: mean weighted tardiness {result.objective:,.5g}{runs}.")
     if result.features:
         say("Each row holds one thing at its median, and gives the share of")

@@ -38,7 +38,7 @@ MOST_STEPS = 500
 def compiled(program: Program) -> Program:
     """`program` with its arithmetic in machine code, where that pays."""
     codes = program.steps["code"]
-    if len(codes) > MOST_STEPS or EXPONENTIAL in codes:
+    if program.policy or len(codes) > MOST_STEPS or EXPONENTIAL in codes:
         return program
     _, address = _machine_code(len(program.features), tuple(program.steps.tolist()))
     return program._replace(native=address)

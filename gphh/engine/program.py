@@ -7,11 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gphh.engine import lanes
+from gphh.engine import lanes, network
 from gphh.engine.compiling import inline
 from gphh.engine.state import Index, Record, Table
 from gphh.rules.features import FEATURES
 from gphh.rules.formula import NUMBER, Node
+from gphh.rules.policy import Policy
 from gphh.rules.rule import Rule
 from gphh.shop.instance import Floats
 
@@ -42,7 +43,10 @@ STEP = Step.table(0).dtype
 
 
 class Program(NamedTuple):
-    """A formula with each distinct feature and subtree computed once, for eight jobs at a time."""
+    """A formula with each distinct feature and subtree computed once, for eight jobs at a time.
+
+    A policy has no features and no steps, and `network.Memory` describes its registers.
+    """
 
     features: Table
     """[features used] Their codes."""
@@ -52,15 +56,26 @@ class Program(NamedTuple):
     """[(features used + steps + numbers) × lanes] One for each, in that order."""
     native: int = 0
     """The address of machine code that does the steps, if there is any."""
+    policy: int = 0
+    """The address of the kernel that runs a policy, if this is one."""
 
     @property
     def effort(self) -> int:
         """How many jobs this program values in about a tenth of a second."""
+        if self.policy:
+            return network.EFFORT
         return 20_000_000 // (20 + len(self.features) + len(self.steps))
 
 
-def assemble(rule: Rule, mean_duration: float) -> Program:
+def assemble(rule: Rule | Policy, mean_duration: float) -> Program:
     """The program for `rule` in a shop with this mean duration."""
+    if isinstance(rule, Policy):
+        registers = network.registers_for(rule)
+        return Program(np.zeros(0, np.uint32), Step.table(0), registers, policy=network.address())
+    return _assemble_formula(rule, mean_duration)
+
+
+def _assemble_formula(rule: Rule, mean_duration: float) -> Program:
     scale = 1.0 if rule.mean_time is None else rule.mean_time / mean_duration
     features: dict[str, int] = {}
     numbers: dict[str, int] = {}

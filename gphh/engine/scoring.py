@@ -8,12 +8,11 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from gphh.engine import lanes, native
+from gphh.engine import lanes, native, network
 from gphh.engine.compiling import inline
 from gphh.engine.program import Program, calculate
 from gphh.engine.state import Floor, Index
 from gphh.rules.features import FEATURES
-from gphh.shop.instance import Floats
 
 COMPUTES = [inline(feature.compute) for feature in FEATURES.values()]
 
@@ -21,6 +20,8 @@ COMPUTES = [inline(feature.compute) for feature in FEATURES.values()]
 @inline
 def score(floor: Floor, at: int, program: Program) -> int:
     """Writes the rule's values for a centre's queue to `floor.values`, and returns its choice."""
+    if program.policy:
+        return network.call(program.policy, floor, at, program.registers)
     head, waiting = floor.centres[Index(at)].head, floor.centres[Index(at)].waiting
     best, done = (0, np.nan), 0
     while True:

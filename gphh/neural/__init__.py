@@ -1,0 +1,1 @@
+"""Reinforcement learning of dispatching policies. Training needs the `neural` extra."""

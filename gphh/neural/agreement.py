@@ -1,0 +1,54 @@
+"""Which formulas a policy resembles."""
+
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from gphh.engine.events import FINISHED
+from gphh.engine.program import Program, assemble
+from gphh.engine.simulation import Simulator
+from gphh.rules.policy import Policy
+from gphh.rules.rule import Rule
+
+
+class Agreement(NamedTuple):
+    decisions: int
+    shares: dict[str, float]
+    """How often each rule picks the policy's job."""
+    chance: float
+    """How often a pick at random would."""
+
+
+def compare_choices(
+    simulator: Simulator, policy: Policy, rules: Mapping[str, Rule], count: int
+) -> Agreement:
+    """Puts up to `count` decisions, spread over a run under `policy`, to each of `rules`."""
+    own = assemble(policy, simulator.instance.mean_duration)
+    others = [assemble(each, simulator.instance.mean_duration) for each in rules.values()]
+    alike, lengths = [], []
+    for at in _spread_choices(simulator, own, count):
+        # A stable sort puts ties in turn and NaN last, as the engine does.
+        first, *picks = (
+            np.argsort(simulator.score(at, program)[1], kind="stable")[0]
+            for program in (own, *others)
+        )
+        alike.append([pick == first for pick in picks])
+        lengths.append(len(simulator.queue(at)[0]))
+    shares = dict(zip(rules, np.mean(alike, axis=0).tolist(), strict=True))
+    return Agreement(len(lengths), shares, float(np.mean(1 / np.array(lengths))))
+
+
+def _spread_choices(simulator: Simulator, program: Program, count: int) -> Iterator[int]:
+    """The centres of evenly spaced choices in a run, stopping just before each is made."""
+    simulator.reset()
+    simulator.finish(program)
+    stride = -(-int(simulator.floor.clock["decisions"]) // count)
+    simulator.reset()
+    at = simulator.next_choice(program)
+    while at != FINISHED:
+        yield at
+        until = simulator.floor.clock["decisions"] + stride
+        while at != FINISHED and (left := until - simulator.floor.clock["decisions"]) > 0:
+            # A choice values two jobs or more, so this effort cannot overshoot.
+            at = simulator.follow(program, 2 * left - 1)

@@ -1,0 +1,103 @@
+"""The shop as a Gymnasium environment, for a learner of your own."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gphh.engine.events import FINISHED
+from gphh.engine.network import parts
+from gphh.engine.program import assemble
+from gphh.engine.simulation import Simulator
+from gphh.errors import GphhError, check_choice
+from gphh.rules.policy import CANDIDATES, COLUMNS, PARAMETERS, ROWS, Policy
+from gphh.shop.instance import Split
+from gphh.shop.scenario import load_scenario
+from gphh.shop.schedule import Schedule
+from gphh.storage import PathLike
+
+try:
+    import gymnasium
+except ModuleNotFoundError as error:
+    raise ModuleNotFoundError(
+        "the environment needs Gymnasium: pip install 'gphh[neural]'", name=error.name
+    ) from None
+
+Observation = NDArray[np.float32]
+Info = dict[str, Any]
+
+SPLITS = {"training": Split.TRAINING, "validation": Split.VALIDATION, "test": Split.TEST}
+
+
+class ShopEnv(gymnasium.Env):
+    """An episode is one instance of a scenario, and a step is one choice at any centre.
+
+    The observation is a policy's [rows, columns], and the action is the row of the candidate to
+    start. A reward is the weighted tardiness of the recorded jobs that finished in that step, made
+    negative and divided by their number, so an episode's return is minus its objective.
+    """
+
+    def __init__(
+        self,
+        scenario: PathLike = "wt095",
+        *,
+        jobs: int | None = None,
+        warmup: int | None = None,
+        utilisation: float | None = None,
+        split: str = "training",
+    ) -> None:
+        check_choice("split", split, SPLITS)
+        self._scenario = load_scenario(scenario, jobs=jobs, warmup=warmup, utilisation=utilisation)
+        self._split = SPLITS[split]
+        self._shape, largest = (ROWS, len(COLUMNS)), float(np.finfo(np.float32).max)
+        self.observation_space = gymnasium.spaces.Box(-largest, largest, self._shape, np.float32)
+        self.action_space = gymnasium.spaces.Discrete(len(CANDIDATES))
+        # The engine observes a choice on behalf of a policy. This one's opinion is never asked.
+        self._program = assemble(Policy.of([np.zeros(PARAMETERS)]), self._scenario.mean_duration)
+        self._memory = parts(self._program.registers)
+        self._simulator: Simulator | None = None
+        self._at, self._charged = FINISHED, 0.0
+
+    def reset(
+        self, *, seed: int | None = None, options: dict[str, Any] | None = None
+    ) -> tuple[Observation, Info]:
+        """Begins the split's instance `seed`, or without a seed one drawn at random."""
+        super().reset(seed=seed)
+        number = int(self.np_random.integers(2**31)) if seed is None else seed
+        self._simulator = Simulator(self._scenario.instance(number, self._split))
+        self._charged = 0.0
+        return self._next_choice()
+
+    def step(self, action: int) -> tuple[Observation, float, bool, bool, Info]:
+        simulator = self._running()
+        if not self.action_space.contains(action):
+            raise GphhError(f"an action is 0, 1, 2 or 3, not {action!r}")
+        # An instance may be over before any two jobs wait together.
+        if self._at != FINISHED:
+            simulator.choose(self._at, int(self._memory.candidates[action]))
+        observation, info = self._next_choice()
+        objective = float(simulator.floor.clock["tardiness"]) / self._scenario.jobs
+        reward, self._charged = self._charged - objective, objective
+        return observation, reward, self._at == FINISHED, False, info
+
+    def schedule(self) -> Schedule:
+        """The episode's schedule so far."""
+        return self._running().result()
+
+    def _running(self) -> Simulator:
+        if self._simulator is None:
+            raise gymnasium.error.ResetNeeded("call reset() first")
+        return self._simulator
+
+    def _next_choice(self) -> tuple[Observation, Info]:
+        simulator = self._running()
+        self._at = simulator.next_choice(self._program)
+        info: Info = {"time": float(simulator.floor.clock["now"])}
+        if self._at == FINISHED:
+            return np.zeros(self._shape, np.float32), info
+        operations = simulator.queue(self._at)[0][self._memory.candidates.astype(np.int64)]
+        info |= {"centre": self._at, "operations": operations}
+        return self._memory.observation.reshape(self._shape).astype(np.float32), info
+
+
+gymnasium.register("gphh/Shop-v0", f"{__name__}:ShopEnv")
