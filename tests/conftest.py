@@ -5,10 +5,15 @@ from gphh.commands import main
 
 
 def compile_kernels():
-    import gphh
+    from shops import random_shop, under_way
 
+    import gphh
+    from gphh.engine.decisions import record_decisions
+
+    rule = gphh.load_rule("spt")
+    record_decisions(under_way(random_shop(0), 0), rule, count=1).choices(rule)
     for planner in ("dyro", "futures"):
-        gphh.plan("spt", planner=planner, jobs=20, warmup=0, iterations=2)
+        gphh.plan(rule, planner=planner, jobs=20, warmup=0, iterations=2)
 
 
 @pytest.hookimpl(optionalhook=True)

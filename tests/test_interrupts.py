@@ -22,6 +22,8 @@ LONG_COMMANDS = [
     f"compare spt --scenario wt095 --planner dyro --workers 2 {ENDLESS}",
     "evolve --scenario wt095 --preset paper --workers 2",
     "explain spt --instances 1000",
+    "tune --rule spt --scenario wt095 --minutes 60 --workers 1",
+    "reproduce table3 --full --workers 1",
 ]
 
 
@@ -52,5 +54,5 @@ def test_ctrl_c_stops_a_command_and_its_workers(line, tmp_path, compiled_kernels
         messages = process.communicate(timeout=2 * crowding)[1]
         assert process.returncode == 130, messages
         assert "Traceback" not in messages
-        assert len(everyone) > 2 or "--workers" not in line
+        assert len(everyone) > 2 or "--workers 2" not in line
         wait_until(lambda: not any(map(alive, everyone)))
