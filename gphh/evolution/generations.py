@@ -23,6 +23,7 @@ REMEMBERED = 5000
 """How many behaviours count as already tried."""
 INTERVAL = 10
 """The champion is tuned once in so many generations, and pruned halfway between."""
+MOST_STEPS = 100
 SHORT_JOBS = 500
 
 
@@ -95,6 +96,10 @@ def _kept(judge: Judge, source: Source, settings: Settings, state: State, seed: 
     """The trees that are not bred: those to start from, or the elites and a tuned champion."""
     if not state.ranked:
         starts = starting_trees(settings, judge.mean_time)
+        if settings.tuning:  # Rough weights would put a good shape out of the first race.
+            steps = min(settings.population // 3, MOST_STEPS)
+            for tree in settings.seed_rules:
+                starts.append(tune(judge, source, tree, steps=steps, instances=3, seed=seed))
         if settings.shortening:  # Out goes, for one, a division by a weight that is always 1.
             starts = [pruned(probe_of(source, judge.mean_time), tree) for tree in starts]
         return list(dict.fromkeys(starts))
