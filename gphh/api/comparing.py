@@ -98,8 +98,12 @@ def compare(
 
 
 def _load(rules: Iterable[RuleLike | Sequence[RuleLike]]) -> list[AnyRule]:
-    listed = (each if isinstance(each, list | tuple) else [each] for each in rules)
-    loaded = [load_rule(rule) for group in listed for rule in group]
+    loaded = []
+    for each in rules:
+        if isinstance(each, Sequence) and not isinstance(each, str):
+            loaded += [load_rule(rule) for rule in each]
+        else:
+            loaded.append(load_rule(each))
     if not loaded:
         raise GphhError("name at least one rule to compare")
     return loaded

@@ -76,8 +76,6 @@ def open_and_settle(
     unused = UNUSED_BY[settings.planner]
     if idle := [f"--{name.replace('_', '-')}" for name in unused if options.get(name) is not None]:
         notes.append(f"{', '.join(idle)}: no effect with the planner {settings.planner}.")
-    if settings.no_more_jobs and isinstance(source, OrderBook) and source.release.std() > 0:
-        notes.append("With --no-more-jobs, the rule alone decides until the last job is released.")
     return source, settings, tuple(notes)
 
 

@@ -96,6 +96,9 @@ def plan(
     else:
         book = OrderBook.of(source.instance(seed), name=source.name, centres=source.centres)
 
+    if settings.no_more_jobs and book.release.min() < book.release.max():
+        notes += ("With --no-more-jobs, the rule alone decides until the last job is released.",)
+
     warm_up(loaded, settings)
     simulator = Simulator(book.instance)
     alone = run = run_planner(

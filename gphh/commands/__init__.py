@@ -5,7 +5,9 @@ inside its function.
 """
 
 import io
+import signal
 import sys
+import threading
 from importlib import import_module
 from typing import Any
 
@@ -25,6 +27,14 @@ class Mistake(click.ClickException):
     exit_code = 2
 
 
+def _repeat_lost_interrupt(lost: Any) -> None:
+    """A Ctrl-C that lands in one of the compiler's callbacks cannot be raised there."""
+    if lost.exc_type is KeyboardInterrupt:
+        threading.Timer(0.05, signal.raise_signal, [signal.SIGINT]).start()
+    else:
+        sys.__unraisablehook__(lost)
+
+
 class Commands(click.Group):
     """Finds `gphh NAME` as `command` in the module of that name, and reports mistakes."""
 
@@ -40,6 +50,7 @@ class Commands(click.Group):
         for stream in (sys.stdout, sys.stderr):
             if isinstance(stream, io.TextIOWrapper):
                 stream.reconfigure(errors="backslashreplace")
+        sys.unraisablehook = _repeat_lost_interrupt
         try:
             return super().invoke(ctx)
         except GphhError as error:

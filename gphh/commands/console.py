@@ -4,6 +4,7 @@ import json
 import math
 import re
 import time
+from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
@@ -13,6 +14,7 @@ import click
 from gphh.progress import Progress
 
 CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+PACE_LINES = 8
 FIRST_LINE_AFTER = 2.0
 LOG_INTERVAL = 5.0
 """Seconds between progress lines where stderr is not a terminal."""
@@ -91,18 +93,18 @@ def progress_display(title: str) -> Iterator[Progress]:
 
 
 def _progress_lines(title: str) -> Progress:
-    """The estimate goes by the pace since the last line, so start-up does not distort it."""
-    last: tuple[float, float] | None = None
-    wait = FIRST_LINE_AFTER
+    """The estimate goes by the pace over the last few lines, so start-up does not distort it."""
+    recent: deque[tuple[float, float]] = deque(maxlen=PACE_LINES)
 
     def report(done: float, total: float, status: str) -> None:
-        nonlocal last, wait
         now = time.monotonic()
-        if last is None or done < last[1]:
-            last = (now, done)
-        elif now - last[0] >= wait and done > last[1]:
-            left = (now - last[0]) * max(total - done, 0) / (done - last[1])
+        if not recent or done < recent[-1][1]:
+            recent.clear()
+            recent.append((now, done))
+        wait = LOG_INTERVAL if len(recent) > 1 else FIRST_LINE_AFTER
+        if now - recent[-1][0] >= wait and done > recent[0][1]:
+            left = (now - recent[0][0]) * max(total - done, 0) / (done - recent[0][1])
             note(f"{title}: {done / total:.0%}, about {left:.0f} s left. {status}".rstrip())
-            last, wait = (now, done), LOG_INTERVAL
+            recent.append((now, done))
 
     return report

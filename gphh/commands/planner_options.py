@@ -32,7 +32,7 @@ def planner_options(default: str = "dyro") -> Callable[[Command], Command]:
             "--beta",
             type=float,
             help="How far ahead idleness counts, in the shop's unit of time.  "
-            "[default: 16 mean durations]",
+            "[default: 8 mean durations]",
         ),
         click.option("--exploration", type=float, help="The search's exploration constant, c."),
         click.option(
