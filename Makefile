@@ -14,7 +14,7 @@ demo: $(VENV)/has-gphh
 	@mkdir -p results
 	$(BIN)/gphh evolve --scenario wt095 --population 64 --generations 8 --out results/demo.sym
 	$(BIN)/gphh show results/demo.sym
-	$(BIN)/gphh plan --rule results/demo.sym --jobs 1000 --warmup 300
+	$(BIN)/gphh plan --rule results/demo.sym --jobs 1000 --warmup 300 --iterations 100
 
 # PYTEST_FLAGS='-m browser' runs the tests that need Chromium, and '-m ""' runs all.
 test: $(VENV)/has-dev
@@ -29,7 +29,7 @@ lint: $(VENV)/has-dev
 	$(BIN)/python -m pip install --quiet --no-deps --no-compile --target build/installed .
 	cd build/installed && "$(abspath $(BIN))/mypy" --config-file ../../pyproject.toml \
 		--cache-dir ../../.mypy_cache --package gphh
-	cd build/installed && "$(abspath $(BIN))/lint-imports" --config ../../pyproject.toml
+	cd build/installed && "$(abspath $(BIN))/lint-imports" ../../pyproject.toml
 	rm -rf build
 
 # BENCH_FLAGS='simulation decision' runs only those sections.
