@@ -58,7 +58,7 @@ def advise(
     searches: dict[int, tuple[Candidate, ...]] = {}
 
     def started(at: int) -> int:
-        return np.count_nonzero(~np.isnan(simulator.floor.starts[fresh[at]]))
+        return int(np.isfinite(simulator.floor.starts[fresh[at]]).sum())
 
     while (at := pilot.next_choice()) != FINISHED:
         answered = sum(started(each) >= wanted[each] for each in ranked)

@@ -1,19 +1,23 @@
 """The `mcts` and `dyro` planners: a tree search at each choice, reused while it is valid."""
 
+import math
+
 import numpy as np
 
 from gphh.engine import kernels
 from gphh.engine.events import NO_CHOICE
 from gphh.engine.program import FEATURE_CODES, Program
+from gphh.engine.records import Table
 from gphh.engine.simulation import Simulator
-from gphh.engine.state import Table
+from gphh.search.outcomes import normalised, reset_ranges
 from gphh.search.planner import Candidate, Planner
 from gphh.search.settings import Settings
 from gphh.search.tree import Node, Search, Tree, grow
-from gphh.search.outcomes import normalised, reset_ranges
 
 STALE = 1 / 8
 """The share of β after which a tree's robustness, weighted from its first choice, is too old."""
+WIDENING = 30
+"""A budget of this many times n² iterations tries at least n jobs of a queue."""
 NODES_KEPT = 1 << 21
 """A tree with more nodes than this is not reused, which bounds the memory that it takes."""
 
@@ -23,14 +27,15 @@ class TreePlanner(Planner):
         self, simulator: Simulator, program: Program, settings: Settings, seed: int
     ) -> None:
         super().__init__(simulator, program, settings, seed)
+        # A lottery knows nothing about the jobs, so its ranking earns no trust.
+        lottery = program.features.tolist() == [FEATURE_CODES["RANDOM"]]
+        breadth = max(settings.candidates, math.isqrt(settings.iterations // WIDENING))
         search = Search.single(
             alpha=1.0 if settings.planner == "mcts" else settings.alpha,
             exploration=settings.exploration,
-            breadth=min(settings.candidates, len(self.order)),
+            breadth=len(self.order) if lottery else min(breadth, len(self.order)),
             stop_early=settings.stop_early and settings.choose_by == "visits",
         )
-        # A lottery knows nothing about the jobs, so its ranking earns no trust.
-        lottery = program.features.tolist() == [FEATURE_CODES["RANDOM"]]
         priors = np.arange(1.0, len(self.order) + 1) ** (0.0 if lottery else -settings.prior_decay)
         self.tree = Tree(search, Node.table(4096), priors, self.order)
         self.kept_visits = 0
@@ -65,7 +70,8 @@ class TreePlanner(Planner):
 
     def visits_wanted(self, iterations: int) -> int:
         """Rollouts kept from the last choice count towards the budget, as in the paper."""
-        return iterations if self.kept_visits != 1 else max(iterations, 2)
+        # A root that was visited once has no children yet, and needs one more rollout.
+        return max(iterations, 2) if self.kept_visits == 1 else iterations
 
     def best_line(self) -> list[int]:
         """The operations that the last search's least tardy rollout chose, before the rule did."""

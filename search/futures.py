@@ -5,11 +5,12 @@ import numpy as np
 from gphh.engine import kernels
 from gphh.engine.layout import IMAGINED_JOBS, tabulate, twin
 from gphh.engine.program import Program
+from gphh.engine.records import Table
 from gphh.engine.simulation import Simulator
-from gphh.engine.state import Arrival, Operation, Table
+from gphh.engine.state import Arrival, Operation
 from gphh.search.dyro import TreePlanner
-from gphh.search.planner import Candidate, Planner
 from gphh.search.outcomes import normalised, reset_ranges
+from gphh.search.planner import Candidate, Planner
 from gphh.search.rollout import rank
 from gphh.search.sampling import Contest, Entrant, Futures, gain_bound, race
 from gphh.search.settings import Settings
@@ -41,8 +42,6 @@ class FuturesPlanner(Planner):
         contest = Contest.single(
             span=settings.arrivals * self.mean_duration,
             first_spare=len(self.real.operations),
-            drop=settings.drop,
-            batch=settings.batch,
         )
         entrants = Entrant.table(settings.candidates)
         self.futures = Futures(contest, entrants, tabulate(models), models.routes[by_release])

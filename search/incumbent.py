@@ -13,6 +13,9 @@ from gphh.search.dyro import TreePlanner
 from gphh.search.rollout import position_of
 from gphh.search.settings import Settings
 
+CANDIDATES = 8
+"""At least. Every proposal is checked, so a wide search risks nothing."""
+
 
 class IncumbentPlanner(TreePlanner):
     """Follows a plan: some choices in turn, and then the rule's. It starts as the rule alone.
@@ -25,7 +28,9 @@ class IncumbentPlanner(TreePlanner):
         self, simulator: Simulator, program: Program, settings: Settings, seed: int
     ) -> None:
         # Robustness makes room for arrivals, and none will come.
-        super().__init__(simulator, program, replace(settings, alpha=1.0, stop_early=False), seed)
+        candidates = max(settings.candidates, CANDIDATES)
+        settings = replace(settings, alpha=1.0, stop_early=False, candidates=candidates)
+        super().__init__(simulator, program, settings, seed)
         self.trial = twin(self.real)._replace(values=self.root.values)
         self.plan: list[int] = []
         self.tardiness = np.inf

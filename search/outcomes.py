@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from gphh.engine.compiling import inline, kernel
-from gphh.engine.state import Record
+from gphh.engine.records import Record
 
 
 class Ranges(Record):
@@ -49,7 +49,7 @@ def count(tally: Tally, tardiness: float, robustness: float) -> None:
 
 @kernel
 def normalised(ranges: Ranges, tally: Tally) -> tuple[float, float]:
-    """q and ρ: a choice's means, from the worst rollout seen (0) to the best (1). NaN if untried."""
+    """q and ρ: a choice's means, from the worst rollout (0) to the best (1). NaN if untried."""
     if tally.visits == 0:
         return np.nan, np.nan
     tardiness, robustness = tally.tardiness / tally.visits, tally.robustness / tally.visits

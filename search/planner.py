@@ -13,8 +13,8 @@ from gphh.engine.program import Program
 from gphh.engine.simulation import Simulator
 from gphh.engine.state import Arrival
 from gphh.search.rollout import fork
-from gphh.search.thinning import thin_out
 from gphh.search.settings import Settings
+from gphh.search.thinning import thin_out
 
 TIME_CHECKS = 8
 """About how often a decision with a time budget looks at the clock."""

@@ -6,6 +6,7 @@ from gphh.engine.compiling import inline, kernel, spliced
 from gphh.engine.events import NO_CHOICE, idle_weight
 from gphh.engine.kernels import UNLIMITED, choose, copy_state, follow
 from gphh.engine.program import Program
+from gphh.engine.records import Signed
 from gphh.engine.state import Floor
 from gphh.shop.instance import Ints
 
@@ -24,14 +25,14 @@ def fork(real: Floor, root: Floor, beta: float) -> None:
 @spliced
 def look(floor: Floor, program: Program, at: int) -> None:
     """Scores a centre's queue."""
-    follow(floor, program, at, np.int64(0), np.int64(UNLIMITED))
+    follow(floor, program, at, Signed(0), Signed(UNLIMITED))
 
 
 @spliced
 def step(floor: Floor, program: Program, at: int, position: int) -> int:
     """Takes a choice and runs to the next, whose queue is then scored. Negative at the end."""
     choose(floor, at, position)
-    return follow(floor, program, np.int64(NO_CHOICE), np.int64(0), np.int64(UNLIMITED))
+    return follow(floor, program, Signed(NO_CHOICE), Signed(0), Signed(UNLIMITED))
 
 
 @spliced
@@ -41,7 +42,7 @@ def play_out(floor: Floor, program: Program, at: int) -> tuple[float, float]:
     Returns the tardiness and the robustness.
     """
     if at >= 0:
-        follow(floor, program, at, np.int64(UNLIMITED), np.int64(UNLIMITED))
+        follow(floor, program, at, Signed(UNLIMITED), Signed(UNLIMITED))
     return floor.clock.tardiness, robustness(floor)
 
 

@@ -10,10 +10,16 @@ import numpy as np
 from gphh.engine.compiling import inline, kernel
 from gphh.engine.kernels import copy_state
 from gphh.engine.program import Program
-from gphh.engine.state import Floor, Table, uniform
+from gphh.engine.records import Table
+from gphh.engine.state import Floor, uniform
 from gphh.search.outcomes import Ranges, Tally, count, widen
 from gphh.search.rollout import play_out, step
 from gphh.shop.instance import Ints
+
+FAIR_CHANCE = 6
+"""Every entrant meets at least this many futures."""
+HOPE = 0.7
+"""After that, it stays while it is within this many standard errors of the leader."""
 
 
 class Entrant(Tally):
@@ -32,8 +38,6 @@ class Contest(Ranges):
     gap: float  # the mean time between arrivals
     span: float  # for how long jobs arrive
     idle_price: float
-    drop: float
-    batch: int
     first_spare: int  # where the floor's operations have room for imagined ones
 
 
@@ -63,7 +67,7 @@ def race(
     """
     contest, entrants = futures.contest, futures.entrants[: futures.contest.entrants]
     while True:
-        running = drop_losers(contest, entrants)
+        running = drop_losers(entrants)
         if contest.rollouts > 0 and (running < 2 or contest.rollouts + running > rollouts):
             return True
         if effort <= 0:
@@ -117,7 +121,7 @@ def draw(contest: Contest) -> float:
 
 
 @inline
-def drop_losers(contest: Contest, entrants: Table) -> int:
+def drop_losers(entrants: Table) -> int:
     """Retires the challengers that clearly lose to the leader, and counts who is left."""
     leader = 0.0
     for entrant in entrants:
@@ -125,8 +129,8 @@ def drop_losers(contest: Contest, entrants: Table) -> int:
             leader = max(leader, entrant.gain / entrant.visits)
     running = 1
     for entrant in entrants[1:]:
-        if entrant.running and entrant.visits >= contest.batch:
-            entrant.running = gain_bound(entrant, contest.drop) > leader
+        if entrant.running and entrant.visits >= FAIR_CHANCE:
+            entrant.running = gain_bound(entrant, HOPE) > leader
         running += entrant.running
     return running
 

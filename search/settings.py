@@ -17,17 +17,18 @@ class Settings:
     """Rollouts for one decision, at most."""
     time_per_decision: float | None = None
     """Milliseconds. If given, it is the budget in place of `iterations`."""
-    beta: float = 16.0
+    beta: float = 8.0
     """How far ahead an idle machine counts against a schedule."""
-    candidates: int = 6
-    """How many of a queue's jobs are tried, from the rule's choice down."""
+    candidates: int = 3
+    """How many of a queue's jobs are tried, from the rule's choice down. A tree search tries
+    more when its budget is large."""
     floor_limit: int = 200
     """Rollouts keep about this many of the waiting jobs: the most urgent of each queue."""
     no_more_jobs: bool = False
     """Whether to keep the best complete schedule, once every job is released."""
 
     # `mcts` and `dyro`
-    alpha: float = 0.6
+    alpha: float = 0.7
     """The weight of tardiness against robustness. `mcts` takes it as 1."""
     exploration: float = 1.0
     prior_decay: float = 1.0
@@ -38,14 +39,12 @@ class Settings:
     """`visits` or `value`: what the winning job has most of."""
 
     # `futures`
-    arrivals: float = 8.0
+    arrivals: float = 6.0
     """For how long imagined jobs arrive."""
-    idle_price: float = 6.0
+    idle_price: float = 3.5
     """What early idleness costs beside tardiness, in mean job weights."""
     margin: float = 0.5
     """By how many standard errors a job must beat the rule's choice."""
-    drop: float = 1.5
-    batch: int = 4
 
     def __post_init__(self) -> None:
         check_choice("planner", self.planner, PLANNERS)
@@ -79,5 +78,5 @@ PRESETS = {
         candidates=1000,
         floor_limit=2000,
     ),
-    "best": Settings(planner="futures", iterations=400),
+    "best": Settings(planner="futures", iterations=600, beta=10.0, candidates=4),
 }

@@ -10,7 +10,8 @@ import numpy as np
 from gphh.engine.compiling import inline, kernel, spliced
 from gphh.engine.kernels import copy_state
 from gphh.engine.program import Program
-from gphh.engine.state import Floor, Table
+from gphh.engine.records import Table
+from gphh.engine.state import Floor
 from gphh.search.outcomes import Ranges, Tally, count, normalised, widen
 from gphh.search.rollout import look, play_out, rank, step
 from gphh.shop.instance import Floats, Ints

@@ -22,7 +22,6 @@ from numba.core import event
 
 import gphh.rules
 
-
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}

@@ -8,7 +8,8 @@ import numpy as np
 
 from gphh.engine import lanes
 from gphh.engine.compiling import inline
-from gphh.engine.state import Clock, Floor, Index, Queues
+from gphh.engine.records import Index, Signed
+from gphh.engine.state import Clock, Floor, Queues
 
 FINISHED = -1
 """Every job that counts is done."""
@@ -18,6 +19,7 @@ NO_CHOICE = -3
 """No choice is ripe yet."""
 
 NEXT_DRAW = 0x2545F4914F6CDD1D
+"""Any large odd step takes the lottery far from the keys that it has used."""
 
 
 @inline
@@ -69,26 +71,24 @@ def simultaneous_events(floor: Floor) -> int:
 
 @inline
 def lone_completion(floor: Floor, host: Index) -> int:
-    """A short cut to the outcome of `simultaneous_events` when one completion has its instant to
-    itself, as nearly all have. It halves the time of a run."""
+    """A short cut to the outcome of `simultaneous_events` for a completion that is alone in its
+    instant, as nearly all are. It gives way where the job could be back within that instant."""
     machine = floor.machines[host]
     at, following, operation = machine.centre, machine.next_centre, Index(machine.operation + 1)
     centre = floor.centres[at]
     goes_on = complete(floor, host)
     find_next_completion(floor)
     if goes_on:
-        if (
-            following == at
-            or floor.operations[operation].duration + floor.clock.now == floor.clock.now
-        ):
-            enqueue(floor, following, operation, floor.clock.now)
+        now = floor.clock.now
+        if following == at or now + floor.operations[operation].duration == now:
+            enqueue(floor, following, operation, now)
             alert(floor, following)
             alert(floor, at)
             return NO_CHOICE
         hand_over(floor, following, operation)
     if centre.waiting > 1:
         floor.alerts[0], floor.clock.alerts, centre.alerted = at, 1, True
-        return np.int64(at)
+        return Signed(at)
     if centre.waiting == 1:
         centre.waiting, centre.work, centre.weight = 0, 0.0, 0.0
         start(floor, at, Index(floor.queues.operation[centre.head]))
@@ -106,6 +106,7 @@ def hand_over(floor: Floor, at: Index, operation: Index) -> None:
 
 @inline
 def find_next_completion(floor: Floor) -> None:
+    """Scans all machines, eight at a time. Up to some hundreds that is quicker than a heap."""
     soonest = lanes.load(floor.ends, 0)
     for first in range(lanes.WIDTH, len(floor.ends), lanes.WIDTH):
         block = lanes.load(floor.ends, first)
@@ -183,7 +184,7 @@ def start_unopposed(floor: Floor) -> int:
                 floor.alerts[kept], floor.alerts[kept - 1] = floor.alerts[kept - 1], at
             kept += 1
     floor.clock.alerts = kept
-    return np.int64(floor.alerts[kept - 1]) if kept > 0 else NO_CHOICE
+    return Signed(floor.alerts[kept - 1]) if kept > 0 else NO_CHOICE
 
 
 @inline

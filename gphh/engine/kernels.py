@@ -4,8 +4,9 @@ from gphh.engine import lanes
 from gphh.engine.compiling import kernel
 from gphh.engine.events import NO_CHOICE, advance, move_slots, take
 from gphh.engine.program import Program
+from gphh.engine.records import Index, overwrite
 from gphh.engine.scoring import score
-from gphh.engine.state import Floor, Index, overwrite
+from gphh.engine.state import Floor
 
 UNLIMITED = 1 << 62
 

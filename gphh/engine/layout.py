@@ -4,16 +4,8 @@ import numpy as np
 
 from gphh.engine import lanes
 from gphh.engine.compiling import kernel
-from gphh.engine.state import (
-    Arrival,
-    Centre,
-    Clock,
-    Floor,
-    Machine,
-    Operation,
-    Queues,
-    Table,
-)
+from gphh.engine.records import Table
+from gphh.engine.state import Arrival, Centre, Clock, Floor, Machine, Operation, Queues
 from gphh.shop.instance import Floats, Instance, Ints
 
 IMAGINED_JOBS = 128
@@ -23,16 +15,13 @@ IMAGINED_JOBS = 128
 def tabulate(instance: Instance) -> Table:
     """[operations] of `Operation`."""
     operations = Operation.table(len(instance.duration))
-    _describe(
-        operations,
-        *(np.require(each, np.int64, "CW") for each in (instance.routes, instance.centre)),
-        np.argsort(instance.release, kind="stable"),
-        *(
-            np.require(each, np.float64, "CW")
-            for each in (instance.duration, instance.release, instance.due, instance.weight)
-        ),
-        len(instance.machines),
+    routes, centre = (np.array(each, np.int64) for each in (instance.routes, instance.centre))
+    duration, release, due, weight = (
+        np.array(each, np.float64)
+        for each in (instance.duration, instance.release, instance.due, instance.weight)
     )
+    by_release, nowhere = np.argsort(release, kind="stable"), len(instance.machines)
+    _describe(operations, routes, centre, by_release, duration, release, due, weight, nowhere)
     recorded = instance.routes[[instance.recorded.start, instance.recorded.stop]]
     operations["recorded"][slice(*recorded)] = True
     return operations
@@ -106,11 +95,15 @@ def empty_floor(instance: Instance, arriving: Ints) -> Floor:
         machines=machines,
         ends=lanes.filled(np.inf, len(machines)),
         alerts=np.zeros(len(centres), np.uint32),
-        queues=Queues(np.zeros(room.sum(), np.int64), *np.zeros((3, room.sum()))),
+        queues=_empty_queues(room.sum()),
         values=lanes.filled(0.0, room.max()),
         starts=np.full(len(instance.duration), np.nan),
         hosts=np.zeros(len(instance.duration), np.uint32),
     )
+
+
+def _empty_queues(slots: int) -> Queues:
+    return Queues(np.zeros(slots, np.int64), *np.zeros((3, slots)))
 
 
 def twin(floor: Floor) -> Floor:
@@ -121,7 +114,7 @@ def twin(floor: Floor) -> Floor:
         machines=floor.machines.copy(),
         ends=lanes.filled(np.inf, len(floor.ends)),
         alerts=floor.alerts.copy(),
-        queues=Queues(*(np.zeros(len(column), column.dtype) for column in floor.queues)),
+        queues=_empty_queues(len(floor.queues.since)),
     )
 
 

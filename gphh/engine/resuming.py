@@ -5,7 +5,8 @@ import numpy as np
 from gphh.engine.compiling import kernel
 from gphh.engine.events import alert, enqueue, occupy
 from gphh.engine.layout import empty_floor
-from gphh.engine.state import Floor, Index
+from gphh.engine.records import Index
+from gphh.engine.state import Floor
 from gphh.shop.instance import Floats, Instance, Ints, WorkInProcess
 
 

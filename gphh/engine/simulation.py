@@ -12,7 +12,7 @@ from gphh.engine.program import Program, assemble
 from gphh.engine.resuming import floor_in_process, known_ends
 from gphh.engine.state import Floor
 from gphh.progress import Progress, silent
-from gphh.rules.rule import Rule
+from gphh.rules.library import AnyRule
 from gphh.shop.instance import Floats, Instance, Ints
 from gphh.shop.schedule import Schedule
 
@@ -27,13 +27,18 @@ class Simulator:
     alternate `next_choice` and `choose` until `FINISHED`, and read the `result`.
     """
 
+    instance: Instance
+    """Grows when more arrivals are fetched."""
+    floor: Floor
+    _initial: Floor
+
     def __init__(self, instance: Instance) -> None:
         self.seconds_laying_out = 0.0
         """Spent fetching more arrivals in the middle of runs."""
         self._lay_out(instance)
         self.reset()
 
-    def objective(self, rule: Rule, *, queue_limit: int | None = None, seed: int = 0) -> float:
+    def objective(self, rule: AnyRule, *, queue_limit: int | None = None, seed: int = 0) -> float:
         """Mean weighted tardiness, or infinity as soon as a queue outgrows `queue_limit`."""
         self.reset(seed)
         self.floor.clock["logged"] = False
@@ -41,7 +46,7 @@ class Simulator:
             return np.inf
         return float(self.floor.clock["tardiness"]) / len(self.instance.recorded)
 
-    def schedule(self, rule: Rule, *, seed: int = 0, progress: Progress = silent) -> Schedule:
+    def schedule(self, rule: AnyRule, *, seed: int = 0, progress: Progress = silent) -> Schedule:
         self.reset(seed)
         self.finish(assemble(rule, self.instance.mean_duration), progress=progress)
         return self.result()
@@ -72,12 +77,7 @@ class Simulator:
                 return at
             if self.instance.stream is None:
                 return FINISHED
-            began = time.perf_counter()
-            before = self.floor
-            self._lay_out(self.instance.stream.first(2 * self.instance.job_count))
-            self.floor = carry_over(before, self.floor)
-            self.floor.clock["horizon"] = self._initial.clock["horizon"]
-            self.seconds_laying_out += time.perf_counter() - began
+            self._extend(self.instance.stream.first(2 * self.instance.job_count))
 
     def next_choice(self, program: Program) -> int:
         """Runs to the next choice and returns its centre, or `FINISHED`."""
@@ -116,6 +116,13 @@ class Simulator:
             end = np.where(np.isnan(known), end, known)
         unit = floor.hosts.astype(np.int64) - floor.centres["first_machine"][instance.centre] + 1
         return Schedule(instance, start, end, np.where(np.isnan(start), 0, unit))
+
+    def _extend(self, longer: Instance) -> None:
+        began, before = time.perf_counter(), self.floor
+        self._lay_out(longer)
+        self.floor = carry_over(before, self.floor)
+        self.floor.clock["horizon"] = self._initial.clock["horizon"]
+        self.seconds_laying_out += time.perf_counter() - began
 
     def _lay_out(self, instance: Instance) -> None:
         self.instance = instance

@@ -2,70 +2,16 @@
 
 from __future__ import annotations
 
-import inspect
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numba import types
-from numba.core import cgutils
-from numba.extending import intrinsic, overload_method
+from numba.extending import overload_method
 
 from gphh.engine import lanes
 from gphh.engine.compiling import INLINE, inline
+from gphh.engine.records import Index, Record, Signed, Table
 from gphh.shop.instance import Floats, Ints
-
-if TYPE_CHECKING:
-    Index = int
-    Table = Any
-else:
-    # numba tests every signed index for a wrap-around; an unsigned one goes straight in.
-    Index = np.uint32
-    Table = np.ndarray
-
-
-CACHE_LINE = 64
-
-
-class Record:
-    """A subclass's annotations are the fields of a numpy record, which kernels use by name."""
-
-    @classmethod
-    def table(cls, rows: int) -> Table:
-        kinds = {"float": np.float64, "int": np.int64, "bool": np.bool_, "Index": np.uint32}
-        declared = (inspect.get_annotations(each) for each in reversed(cls.__mro__))
-        fields = [(name, kinds[kind]) for each in declared for name, kind in each.items()]
-        dtype = np.dtype(fields, align=True)
-        if dtype.itemsize <= CACHE_LINE:
-            size = 1 << (dtype.itemsize - 1).bit_length()
-            names = dtype.names
-            dtype = np.dtype(
-                {"names": names, "formats": [dtype[n] for n in names], "itemsize": size}, align=True
-            )
-        return np.zeros(rows, dtype)
-
-    @classmethod
-    def single(cls, **values: float) -> Any:
-        record = cls.table(1)[0]
-        for name, value in values.items():
-            record[name] = value
-        return record
-
-    def __getitem__(self, name: str) -> Any:
-        """Python reaches a field by its name in brackets, as numpy has it."""
-        return getattr(self, name)
-
-    def __setitem__(self, name: str, value: Any) -> None:
-        setattr(self, name, value)
-
-
-@intrinsic
-def overwrite(typing: Any, target: Any, source: Any) -> Any:
-    """Copies one record onto another, which numba's `=` does only inside an array."""
-
-    def emit(context: Any, builder: Any, _: Any, values: Any) -> None:
-        cgutils.raw_memcpy(builder, *values, cgutils.intp_t(1), target.size)
-
-    return types.void(target, source), emit
 
 
 class Operation(Record):
@@ -186,7 +132,7 @@ class Floor(NamedTuple):
 
     def ticket(self, op: Operation) -> float:
         """An operation's number in the present draw of a lottery."""
-        return uniform(self.clock.draw + (np.int64(op.arrival) << 24) + op.later)
+        return uniform(self.clock.draw + (Signed(op.arrival) << 24) + op.later)
 
 
 @inline
