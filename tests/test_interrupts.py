@@ -12,7 +12,7 @@ from processes import CLI, alive, running, wait_until
 from shops import SPREAD_OUT, random_jobs, write_orders
 
 STARTED_UP = 2.2
-"""CPU seconds after which a process is surely at work."""
+"""CPU seconds after which a process is at work. Loading PyTorch takes twice as long again."""
 ENDLESS = "--iterations 10000000"
 LONG_COMMANDS = [
     "plan --rule RAHEAD+WAHEAD --orders mountain.csv --planner none",
@@ -24,6 +24,7 @@ LONG_COMMANDS = [
     "explain spt --instances 1000",
     "tune --rule spt --scenario wt095 --minutes 60 --workers 1",
     "reproduce table3 --full --workers 1",
+    "train-drl --scenario wt095 --episodes 1000",
 ]
 
 
@@ -31,10 +32,10 @@ def family(command):
     return [command, *command.children(recursive=True)]
 
 
-def at_work(command):
+def at_work(command, started_up):
     with suppress(psutil.NoSuchProcess):
         busiest = max(sum(process.cpu_times()[:2]) for process in family(command))
-        return busiest > STARTED_UP or not alive(command)
+        return busiest > started_up or not alive(command)
     return not alive(command)
 
 
@@ -46,7 +47,7 @@ def test_ctrl_c_stops_a_command_and_its_workers(line, tmp_path, compiled_kernels
         write_orders(tmp_path / "mountain.csv", random_jobs(random.Random(0), jobs=5000, **shape))
     with running(CLI, *line.split(), cwd=tmp_path, stderr=subprocess.PIPE, text=True) as process:
         command = psutil.Process(process.pid)
-        wait_until(lambda: at_work(command))
+        wait_until(lambda: at_work(command, STARTED_UP * (3 if "train-drl" in line else 1)))
         everyone = family(command)
         os.killpg(process.pid, signal.SIGINT)
         # Two seconds of a core's time, however many others want the cores.
