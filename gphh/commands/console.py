@@ -67,6 +67,27 @@ def say_table(columns: Sequence[str], rows: Iterable[Sequence[str]], *, title: s
     console.print(table)
 
 
+def say_list(title: str, columns: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
+    """A plain table for any number of rows. `say_table` is slow on thousands, and folds cells."""
+    from rich.cells import cell_len
+
+    lines = [[column.removeprefix(">") for column in columns]]
+    lines += [
+        [printable(cell.replace("\n", " ").replace("\t", " ")) for cell in row] for row in rows
+    ]
+    widths = [max(map(cell_len, cells)) for cells in zip(*lines, strict=True)]
+    lines.insert(
+        1, ["-" * width if name else "" for name, width in zip(columns, widths, strict=True)]
+    )
+
+    def padded(cell: str, column: str, width: int) -> str:
+        space = " " * (width - cell_len(cell))
+        return space + cell if column.startswith(">") else cell + space
+
+    text = ("  ".join(map(padded, line, columns, widths)).rstrip() for line in lines)
+    say("\n".join(["", title, *text]))
+
+
 @contextmanager
 def progress_display(title: str) -> Iterator[Progress]:
     """A bar on a terminal, and a line every few seconds elsewhere."""

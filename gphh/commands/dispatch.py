@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from datetime import datetime
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from gphh.commands.console import note, printable, progress_display, say, say_json
+from gphh.commands.console import note, progress_display, say, say_json, say_list
 from gphh.commands.options import json_option, reading_options, seed_option
 from gphh.commands.planner_options import planner_options
 
@@ -80,16 +79,16 @@ class _Sheet:
         )
         if chosen := [each for queue in result.queues for each in queue.chosen]:
             rows = [self._booking(each, each.start) for each in chosen]
-            _say_table("Run next", ["Centre", ">Unit", "Job", "Step", ">Start", *OUTLOOK], rows)
+            say_list("Run next", ["Centre", ">Unit", "Job", "Step", ">Start", *OUTLOOK], rows)
         else:
             say("\nNo job is waiting.")
         if result.running:
             rows = [self._booking(task, task.end) for task in result.running]
-            _say_table("Running", ["Centre", ">Unit", "Job", "Step", ">Until", *OUTLOOK], rows)
+            say_list("Running", ["Centre", ">Unit", "Job", "Step", ">Until", *OUTLOOK], rows)
         for queue in result.queues:
             columns = ["", "Job", "Step", ">Value", *OUTLOOK, *(SEARCH if _searched(queue) else [])]
             rows = [self._candidate(each)[: len(columns)] for each in queue.candidates]
-            _say_table(f"Queue at {queue.machine}", columns, rows)
+            say_list(f"Queue at {queue.machine}", columns, rows)
         if result.queues:
             lateness = f" Late by is in {result.unit}." if result.unit else ""
             say(f"\n> runs next. The rule prefers the lowest value.{lateness}")
@@ -121,24 +120,3 @@ class _Sheet:
 
 def _searched(queue: Queue) -> bool:
     return any(each.visits is not None for each in queue.candidates)
-
-
-def _say_table(title: str, columns: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
-    """As `say_table`, which would take seconds over a long queue and fold a wide one's dates."""
-    from rich.cells import cell_len
-
-    lines = [[column.removeprefix(">") for column in columns]]
-    lines += [
-        [printable(cell.replace("\n", " ").replace("\t", " ")) for cell in row] for row in rows
-    ]
-    widths = [max(map(cell_len, cells)) for cells in zip(*lines, strict=True)]
-    lines.insert(
-        1, ["-" * width if name else "" for name, width in zip(columns, widths, strict=True)]
-    )
-
-    def padded(cell: str, column: str, width: int) -> str:
-        space = " " * (width - cell_len(cell))
-        return space + cell if column.startswith(">") else cell + space
-
-    text = ("  ".join(map(padded, line, columns, widths)).rstrip() for line in lines)
-    say("\n".join(["", title, *text]))

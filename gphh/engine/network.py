@@ -18,7 +18,8 @@ from gphh.engine.compiling import inline, kernel
 from gphh.engine.layout import empty_floor
 from gphh.engine.network_inputs import ACTIONS, CELLS, observe
 from gphh.engine.network_layers import forward, packed
-from gphh.engine.state import Floor, Index
+from gphh.engine.records import Index
+from gphh.engine.state import Floor
 from gphh.rules.policy import Policy
 from gphh.shop.instance import Floats, Instance
 

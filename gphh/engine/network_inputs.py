@@ -4,7 +4,8 @@ import numpy as np
 
 from gphh.engine import lanes
 from gphh.engine.compiling import inline
-from gphh.engine.state import Centre, Floor, Index, Operation
+from gphh.engine.records import Index
+from gphh.engine.state import Centre, Floor, Operation
 from gphh.rules.policy import CANDIDATES, COLUMNS, ROWS
 from gphh.shop.instance import Floats
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from gphh.engine import lanes, network
 from gphh.engine.compiling import inline
-from gphh.engine.state import Index, Record, Table
+from gphh.engine.records import Index, Record, Table
 from gphh.rules.features import FEATURES
 from gphh.rules.formula import NUMBER, Node
 from gphh.rules.policy import Policy
@@ -19,14 +19,18 @@ from gphh.shop.instance import Floats
 # A step combines the result so far, which stays in a register, with one operand from memory.
 LOAD, ADD, SUBTRACT, MULTIPLY, DIVIDE, MINIMUM, MAXIMUM = range(7)
 SUBTRACT_FROM, DIVIDE_INTO, MINIMUM_OF, MAXIMUM_OF, NEGATE, ABSOLUTE, EXPONENTIAL = range(7, 14)
-ON_THE_LEFT = {
-    **{"+": ADD, "-": SUBTRACT, "*": MULTIPLY, "/": DIVIDE, "min": MINIMUM, "max": MAXIMUM},
-    **{"neg": NEGATE, "abs": ABSOLUTE, "exp": EXPONENTIAL},
+CODES = {
+    "+": (ADD, ADD),
+    "-": (SUBTRACT, SUBTRACT_FROM),
+    "*": (MULTIPLY, MULTIPLY),
+    "/": (DIVIDE, DIVIDE_INTO),
+    "min": (MINIMUM, MINIMUM_OF),
+    "max": (MAXIMUM, MAXIMUM_OF),
+    "neg": (NEGATE,),
+    "abs": (ABSOLUTE,),
+    "exp": (EXPONENTIAL,),
 }
-ON_THE_RIGHT = {
-    **{"+": ADD, "-": SUBTRACT_FROM, "*": MULTIPLY, "/": DIVIDE_INTO},
-    **{"min": MINIMUM_OF, "max": MAXIMUM_OF},
-}
+"""An operator's step when the result so far is its first argument, and when it is its second."""
 FEATURE_CODES = {name: code for code, name in enumerate(FEATURES)}
 
 
@@ -89,11 +93,11 @@ def _assemble_formula(rule: Rule, mean_duration: float) -> Program:
         if (symbol, *operands) not in known:
             latest = ("step", len(steps) - 1)
             if operands[0] != latest and operands[-1] == latest:
-                steps.append((ON_THE_RIGHT[symbol], operands[0]))
+                steps.append((CODES[symbol][1], operands[0]))
             else:
                 if operands[0] != latest:
                     steps.append((LOAD, operands[0]))
-                steps.append((ON_THE_LEFT[symbol], operands[-1]))
+                steps.append((CODES[symbol][0], operands[-1]))
             known[symbol, *operands] = ("step", len(steps) - 1)
         return known[symbol, *operands]
 

@@ -1,7 +1,6 @@
 """Named records, declared as classes and stored in flat numpy arrays."""
 
 import inspect
-from functools import cache
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -10,7 +9,8 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 
 if TYPE_CHECKING:
-    Index = Signed = int
+    Index = int
+    Signed = int
     Table = Any
 else:
     # numba tests every signed index for a wrap-around; an unsigned one goes straight in.
@@ -48,7 +48,6 @@ class Record:
         def copy(self) -> Any: ...
 
 
-@cache
 def _layout(record: type) -> np.dtype:
     """A small record is padded to a power of two, so that indexing is a shift."""
     declared = (inspect.get_annotations(each) for each in reversed(record.__mro__))

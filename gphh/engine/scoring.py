@@ -11,7 +11,8 @@ from numba.extending import intrinsic
 from gphh.engine import lanes, native, network
 from gphh.engine.compiling import inline
 from gphh.engine.program import Program, calculate
-from gphh.engine.state import Floor, Index
+from gphh.engine.records import Index
+from gphh.engine.state import Floor
 from gphh.rules.features import FEATURES
 
 COMPUTES = [inline(feature.compute) for feature in FEATURES.values()]
