@@ -8,18 +8,21 @@ from gphh.engine.state import Floor
 from gphh.shop.instance import Ints
 
 SHORTEST_CUT = 3
+LONGEST_SHARE = 4
+"""No queue keeps more than the limit over this: scoring one can take its length squared."""
 
 
 def thin_out(floor: Floor, program: Program, limit: int) -> bool:
     """Cuts the longest queues to their most urgent jobs, until about `limit` jobs are waiting.
 
     The jobs left out would run last anyway, and their work still counts in the features of their
-    queue. Returns whether the floor was over the limit.
+    queue. Returns whether the floor was over a limit.
     """
     waiting = floor.centres["waiting"].astype(np.int64)
-    if waiting.sum() <= limit:
+    longest = limit // LONGEST_SHARE
+    if waiting.sum() <= limit and waiting.max() <= longest:
         return False
-    room = np.maximum(_level(waiting, limit), floor.centres["free"] + SHORTEST_CUT)
+    room = np.maximum(min(_level(waiting, limit), longest), floor.centres["free"] + SHORTEST_CUT)
     for at in np.flatnonzero(waiting > room).tolist():
         kernels.follow(floor, program, at, 0, kernels.UNLIMITED)
         urgent = np.argsort(floor.values[: waiting[at]], kind="stable")[: room[at]]
