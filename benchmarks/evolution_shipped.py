@@ -4,6 +4,7 @@ Each cell is a ratio to `spt` on the same test instances.
 """
 
 import argparse
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -27,25 +28,30 @@ def other_shops(home: Scenario) -> dict[str, Scenario]:
     }
 
 
-def row(name: str, shop: Scenario, instances: int) -> str:
-    """The shipped rule, and the best of the manual rules."""
-    rules = [builtin_rule(each) for each in (f"gp-{name}", *MANUAL_RULES)]
+def ratios(names: Sequence[str], shop: Scenario, instances: int) -> list[float]:
+    rules = [builtin_rule(name) for name in ("spt", *names)]
     simulators = (Simulator(shop.instance(seed)) for seed in range(instances))
-    shipped, *manual = np.mean([list(map(each.objective, rules)) for each in simulators], axis=0)
-    spt, best = manual[MANUAL_RULES.index("spt")], int(np.argmin(manual))
-    return f"{shipped / spt:.3f} / {MANUAL_RULES[best]} {manual[best] / spt:.3f}"
+    spt, *means = np.mean([list(map(each.objective, rules)) for each in simulators], axis=0)
+    return [mean / spt for mean in means]
+
+
+def against_manual(name: str, shop: Scenario, instances: int) -> str:
+    """The shipped rule, and the best of the manual rules."""
+    shipped, *manual = ratios([f"gp-{name}", *MANUAL_RULES], shop, instances)
+    return f"{shipped:.3f} / {MANUAL_RULES[int(np.argmin(manual))]} {min(manual):.3f}"
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--home", type=int, default=200, help="instances of the rule's own shop")
-    parser.add_argument("--away", type=int, default=20, help="instances of each other shop")
+    parser.add_argument("--home", type=int, default=500, help="instances of the rule's own shop")
+    parser.add_argument("--away", type=int, default=10, help="instances of each other shop")
     args = parser.parse_args()
     homes = {name: load_scenario(name) for name in BUILT_IN}
     print("| shop |", " | ".join(f"gp-{name}" for name in homes), "|")
-    print("| its own |", " | ".join(row(*home, args.home) for home in homes.items()), "|")
+    own = (ratios([f"gp-{name}"], home, args.home)[0] for name, home in homes.items())
+    print("| its own |", " | ".join(f"{ratio:.3f}" for ratio in own), "|")
     for shop in other_shops(homes["t085"]):
-        cells = (row(name, other_shops(home)[shop], args.away) for name, home in homes.items())
+        cells = (against_manual(n, other_shops(home)[shop], args.away) for n, home in homes.items())
         print(f"| {shop} |", " | ".join(cells), "|", flush=True)
 
 

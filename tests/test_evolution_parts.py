@@ -14,9 +14,10 @@ from gphh.evolution.generations import State, advance
 from gphh.evolution.genetics import Adaptation, seeded, tournaments
 from gphh.evolution.settings import DEFAULT, PAPER
 from gphh.evolution.shortening import shorter_forms
+from gphh.evolution.standings import Standing, updated
 from gphh.evolution.surrogates import nearest_ranks
 from gphh.evolution.trees import constants, flatten, folded, formula_of, prunings
-from gphh.evolution.trials import Heat, Judge, trials
+from gphh.evolution.trials import Heat, Judge, Placing, trials
 from gphh.evolution.tuning import tune
 from gphh.parallel import Pool
 from gphh.rules.library import load_rule
@@ -56,6 +57,18 @@ def test_a_race_spends_its_later_heats_on_the_leaders_and_the_byes(judge):
     runs = [Simulator(SHOP.instance(seed, Split.TRAINING)) for seed in (1, 2)]
     total = sum(200 * run.objective(load_rule("spt")) for run in runs)
     assert placings[0].total == pytest.approx(total)
+
+
+def test_one_lucky_race_does_not_unseat_an_elite_with_a_long_record():
+    elite, lucky, better, cut_off = (("PT",), ("NPT",), ("WKR",), ("SL",))
+    race = [Placing(better, 190.0), Placing(lucky, 199.0), Placing(elite, 200.0)]
+    standings = updated({elite: Standing(1.0, 9)}, [*race, Placing(cut_off, np.inf)], 0.0)
+    assert list(standings.items()) == [
+        (better, (pytest.approx((1.01 + 0.95) / 2), 2)),
+        (elite, (1.0, 10)),
+        (lucky, (pytest.approx((1.01 + 0.995) / 2), 2)),
+    ]
+    assert updated({elite: Standing(1.0, 9)}, [Placing(elite, 0.0)], 0.0) == {}
 
 
 def test_only_training_cuts_off_a_long_queue():

@@ -31,7 +31,7 @@ class Settings:
     tuning: bool = True
     """Tune the constants of the best trees with CMA-ES."""
     shortening: bool = True
-    """Let a pruned, rounded or factored form replace the winner."""
+    """Prune as the run goes, and let a pruned, rounded or factored form replace the winner."""
 
     @property
     def elites(self) -> int:
