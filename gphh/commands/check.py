@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from gphh.shop.orders import OrderBook
 
 
-@click.command("check")
+@click.command("check", short_help="Say how an order file is read, and what is wrong with it.")
 @click.argument("file")
 @reading_options
 @json_option

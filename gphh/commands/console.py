@@ -64,7 +64,9 @@ def say_table(columns: Sequence[str], rows: Iterable[Sequence[str]], *, title: s
     console = Console()
     if not console.is_terminal:
         console.width = 1000
-    console.print(table)
+    with console.capture() as rendered:
+        console.print(table)
+    click.echo("\n".join(line.rstrip() for line in rendered.get().rstrip("\n").split("\n")))
 
 
 def say_list(title: str, columns: Sequence[str], rows: Sequence[Sequence[str]]) -> None:

@@ -25,7 +25,7 @@ JSON_KEYS = ("objective", "rule_alone", "decisions", "seconds", "rule", "planner
 @click.option("--report", metavar="FILE", help="Write a page (.html) or a Gantt chart (.png).")
 @json_option
 def command(rule: str, as_json: bool, **options: Any) -> None:
-    """Schedule one instance, and set the result beside the rule alone.
+    """Schedule one instance, beside the rule alone.
 
     Without --scenario or --orders the rule runs on its own scenario, or else on wt095.
     """
