@@ -4,7 +4,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from gphh.errors import GphhError
+from gphh.errors import GphhError, Interrupted
 
 __version__ = "0.1.0"
 
@@ -28,7 +28,7 @@ _HOMES = {
     "train_drl": "gphh.api.training",
     "tune": "gphh.api.tuning",
 }
-__all__ = ["GphhError", "__version__"]
+__all__ = ["GphhError", "Interrupted", "__version__"]
 __all__.extend(_HOMES)
 
 

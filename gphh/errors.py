@@ -1,13 +1,23 @@
-"""The project's base exception, and the checks that its messages share."""
+"""The project's exceptions, and the checks that its messages share."""
 
 import difflib
 import math
 from collections.abc import Collection, Iterable
 from numbers import Integral, Real
+from typing import Any
 
 
 class GphhError(Exception):
     """A mistake in what the user gave. The message names the file, the place and the cause."""
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C in a long run that already has a rule to show. The message says where it is."""
+
+    def __init__(self, rule: Any, notes: list[str]) -> None:
+        super().__init__(" ".join(notes))
+        self.rule = rule
+        """The best formula or policy so far."""
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:

@@ -80,6 +80,8 @@ def _local_pool(count: int | None) -> Iterator[Pool]:
     except BrokenExecutor as error:
         raise GphhError("a worker was killed, perhaps for memory; try fewer --workers") from error
     finally:
+        with executor._work_ids.mutex:  # loky would look up these tasks after it has dropped them.
+            executor._work_ids.queue.clear()
         executor.shutdown(kill_workers=True)
 
 

@@ -59,3 +59,9 @@ def keep_copy(path: PathLike) -> Path | None:
     except OSError as error:
         raise GphhError(f"cannot keep a copy of {path}: {error.strerror}") from error
     return copy
+
+
+def keep_earlier(path: PathLike) -> list[str]:
+    """`keep_copy`, with a note for the user if there was something to keep."""
+    copy = keep_copy(path)
+    return [f"Kept the earlier {path} as {copy}."] if copy else []

@@ -12,9 +12,9 @@ import pytest
 from processes import CLI, PATIENCE, alive, running, wait_until
 
 import gphh
+from gphh import Interrupted
 from gphh.api import evolving_options
 from gphh.evolution.checkpoints import read_checkpoint
-from gphh.evolution.results import Interrupted
 
 TINY = {"scenario": "wt085", "jobs": 60, "warmup": 20, "population": 12, "max_nodes": 15}
 FLAGS = evolving_options.flags(TINY).split()

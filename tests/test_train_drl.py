@@ -12,7 +12,7 @@ import torch
 from shops import SHAPES, random_shop, shop_of
 
 import gphh
-from gphh.api.training import Interrupted
+from gphh import Interrupted
 from gphh.engine.network_exploring import GREEDY, explore
 from gphh.engine.simulation import Simulator
 from gphh.neural import dqn
@@ -135,7 +135,7 @@ def test_an_interrupted_run_resumes_to_the_same_policy(gphh_cli):
     whole = gphh.train_drl(**TINY, episodes=4, out="whole.npz")
     with pytest.raises(Interrupted, match="--resume continues") as stop:
         gphh.train_drl(**TINY, episodes=3, out="policy.npz", progress=interrupt_after(2))
-    assert gphh.load_rule("policy.npz").parameters == stop.value.policy.parameters
+    assert gphh.load_rule("policy.npz").parameters == stop.value.rule.parameters
     assert gphh_cli("train-drl", "--resume").exit_code == 0
     assert gphh.train_drl(out="policy.npz", resume=True, episodes=4).policy == whole.policy
     assert Path("policy.checkpoint").read_bytes() == Path("whole.checkpoint").read_bytes()

@@ -11,13 +11,13 @@ from gphh.api import evolving_options as choosing
 from gphh.api.evolving_options import Options
 from gphh.api.sources import SourceOptions, given_options, input_paths, open_source
 from gphh.engine.simulation import Simulator
-from gphh.errors import GphhError
+from gphh.errors import GphhError, Interrupted
 from gphh.evolution import checkpoints
 from gphh.evolution.behaviour import probe_of
 from gphh.evolution.checkpoints import Checkpoint
 from gphh.evolution.finishing import rule_of
 from gphh.evolution.generations import State, ratio
-from gphh.evolution.results import Evolution, Interrupted, Member, Score, verdict
+from gphh.evolution.results import Evolution, Member, Score, verdict
 from gphh.evolution.running import Outcome, Run
 from gphh.evolution.trees import Tree
 from gphh.progress import Progress, silent
@@ -26,7 +26,7 @@ from gphh.rules.rule import Rule
 from gphh.shop.history import ENOUGH_ORDERS, split_history
 from gphh.shop.instance import Instance, Source
 from gphh.shop.orders import OrderBook
-from gphh.storage import PathLike, check_writable, keep_copy
+from gphh.storage import PathLike, check_writable, keep_earlier
 
 
 def evolve(
@@ -171,12 +171,7 @@ def _keep_unfinished(checkpoint: Path) -> list[str]:
             return []
     except GphhError:
         pass
-    return _kept(checkpoint)
-
-
-def _kept(path: PathLike) -> list[str]:
-    copy = keep_copy(path)
-    return [f"Kept the earlier {path} as {copy}."] if copy else []
+    return keep_earlier(checkpoint)
 
 
 def _labelled(tree: Tree, run: Checkpoint, remarks: dict[str, str]) -> Rule:
@@ -197,7 +192,7 @@ def _interrupted(run: Checkpoint, out: PathLike | None) -> Interrupted:
     rule = _labelled(run.state.champions[-1].tree, run, {"note": "interrupted, and not validated"})
     if out is None:
         return Interrupted(rule, [f"{best} is this exception's `rule`."])
-    notes = _kept(out)
+    notes = keep_earlier(out)
     rule.save(out)
     return Interrupted(rule, [*notes, f"{best} is in {out}; --resume continues the run."])
 
@@ -234,7 +229,7 @@ def _write(
         files |= {Path(front) / f"{each.rule.nodes}-nodes.sym": each.rule for each in result.front}
     copies = []
     for path, rule in files.items():
-        copies += _kept(path)
+        copies += keep_earlier(path)
         rule.save(path)
     if report is not None:
         from gphh.report.evolution import write_evolution_report

@@ -11,7 +11,7 @@ import numpy as np
 from gphh import __version__
 from gphh.api.evolving_options import Options, flags, plain
 from gphh.engine.simulation import Simulator
-from gphh.errors import GphhError, check_number
+from gphh.errors import GphhError, Interrupted, check_number
 from gphh.evolution.checkpoints import fingerprint
 from gphh.evolution.generations import ratio
 from gphh.neural.checkpoints import Checkpoint, checkpoint_path, read_checkpoint, write_checkpoint
@@ -22,7 +22,7 @@ from gphh.rules.policy import Policy
 from gphh.rules.policy_file import check_policy_path
 from gphh.shop.instance import Split
 from gphh.shop.scenario import Scenario, load_scenario
-from gphh.storage import PathLike, check_writable, keep_copy
+from gphh.storage import PathLike, check_writable, keep_earlier
 
 DEFAULTS = {"seed": 0, "episodes": 20}
 SIZES = ("jobs", "warmup", "utilisation")
@@ -55,15 +55,6 @@ class Training:
             f"Mean weighted tardiness {self.objective:,.5g} on {self.instances} test instances:"
             f" {self.ratio:.3f} of spt, from {self.untrained_ratio:.3f} before training."
         )
-
-
-class Interrupted(KeyboardInterrupt):
-    """Ctrl-C, after at least one episode."""
-
-    def __init__(self, policy: Policy, notes: list[str]) -> None:
-        super().__init__(" ".join(notes))
-        self.policy = policy
-        """The best so far."""
 
 
 def train_drl(
@@ -185,13 +176,13 @@ def _interrupted(
     policy = _labelled(shop, run, {"note": "interrupted, and not tested"})
     best = f"The best policy up to episode {len(run.state.curve)}"
     if out is None:
-        return Interrupted(policy, [f"{best} is this exception's `policy`."])
+        return Interrupted(policy, [f"{best} is this exception's `rule`."])
     notes = [*notes, *_save(policy, out), f"{best} is in {out}; --resume continues the run."]
     return Interrupted(policy, notes)
 
 
 def _save(policy: Policy, out: PathLike) -> list[str]:
-    notes = _kept(out)
+    notes = keep_earlier(out)
     policy.save(out)
     return notes
 
@@ -201,10 +192,5 @@ def _keep_unfinished(path: Path) -> list[str]:
     try:
         earlier = read_checkpoint(path)
     except GphhError:
-        return _kept(path)
-    return [] if len(earlier.state.curve) == earlier.options.get("episodes") else _kept(path)
-
-
-def _kept(path: PathLike) -> list[str]:
-    copy = keep_copy(path)
-    return [f"Kept the earlier {path} as {copy}."] if copy else []
+        return keep_earlier(path)
+    return [] if len(earlier.state.curve) == earlier.options.get("episodes") else keep_earlier(path)

@@ -1,7 +1,6 @@
 """`gphh.tune`: planner settings for one shop and rule."""
 
 from dataclasses import asdict, dataclass
-from pathlib import Path
 from statistics import fmean
 from typing import Any, Unpack
 
@@ -20,7 +19,7 @@ from gphh.shop.history import ENOUGH_ORDERS, split_history
 from gphh.shop.instance import Source, Split
 from gphh.shop.orders import OrderBook
 from gphh.shop.scenario import Scenario
-from gphh.storage import PathLike, check_writable, keep_copy
+from gphh.storage import PathLike, check_writable, keep_earlier
 
 CORES = 2
 """`minutes` is for a machine with so many, whatever this one has."""
@@ -168,6 +167,6 @@ def _cautions(effort: Effort, minutes: float, start: Settings) -> list[str]:
 
 
 def _save(out: PathLike, settings: Settings, subject: str) -> list[str]:
-    copy = keep_copy(out)
+    notes = keep_earlier(out)
     write_settings(out, settings, f"From gphh tune {__version__}, for {subject}")
-    return [f"Kept the earlier {Path(out)} as {copy}."] if copy else []
+    return notes

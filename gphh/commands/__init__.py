@@ -14,11 +14,23 @@ from typing import Any
 import click
 
 from gphh import __version__
+from gphh.commands.console import note
 from gphh.errors import GphhError
 
-COMMANDS = (
-    "evolve show explain rules plan compare generate check dispatch tune train-drl reproduce"
-).split()
+COMMANDS = [
+    "evolve",
+    "show",
+    "explain",
+    "rules",
+    "plan",
+    "compare",
+    "generate",
+    "check",
+    "dispatch",
+    "tune",
+    "train-drl",
+    "reproduce",
+]
 
 INTERRUPTED = 130
 
@@ -55,8 +67,8 @@ class Commands(click.Group):
             return super().invoke(ctx)
         except GphhError as error:
             raise Mistake(str(error)) from error
-        except KeyboardInterrupt:
-            click.echo("Interrupted.", err=True)
+        except KeyboardInterrupt as interrupt:
+            note(f"Interrupted. {interrupt}".rstrip())
             ctx.exit(INTERRUPTED)
 
 

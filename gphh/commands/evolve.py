@@ -41,20 +41,15 @@ if TYPE_CHECKING:
 @workers_options
 @json_option
 def command(as_json: bool, **options: Any) -> None:
-    """Evolve a dispatching rule for a scenario or for a history of orders.
+    """Evolve a dispatching rule for a scenario or an order history.
 
     The winner is chosen on validation instances and scored on test instances. An existing rule
     file is kept as a copy. Ctrl-C saves the best rule so far.
     """
     from gphh.api.evolving import evolve
-    from gphh.evolution.results import Interrupted
 
-    try:
-        with progress_display("Evolving") as progress:
-            result = evolve(progress=progress, **options)
-    except Interrupted as interrupt:
-        note(str(interrupt))
-        raise
+    with progress_display("Evolving") as progress:
+        result = evolve(progress=progress, **options)
     if as_json:
         say_json(_as_json(result) | {"out": options["out"]})
     else:

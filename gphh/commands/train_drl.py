@@ -24,14 +24,10 @@ def command(as_json: bool, **options: Any) -> None:
     policy file is kept as a copy. Ctrl-C saves the best policy so far. Training needs PyTorch;
     using a policy does not.
     """
-    from gphh.api.training import Interrupted, train_drl
+    from gphh.api.training import train_drl
 
-    try:
-        with progress_display("Training") as progress:
-            result = train_drl(progress=progress, **options)
-    except Interrupted as interrupt:
-        note(str(interrupt))
-        raise
+    with progress_display("Training") as progress:
+        result = train_drl(progress=progress, **options)
     if as_json:
         facts = {name: value for name, value in vars(result).items() if name != "policy"}
         say_json(facts | {"episodes": len(result.curve), "out": options["out"]})

@@ -67,15 +67,6 @@ class Evolution:
         )
 
 
-class Interrupted(KeyboardInterrupt):
-    """Ctrl-C, after at least one generation."""
-
-    def __init__(self, rule: Rule, notes: list[str]) -> None:
-        super().__init__(" ".join(notes))
-        self.rule = rule
-        """The best of the last whole generation."""
-
-
 def verdict(scores: tuple[Score, ...], where: str) -> list[str]:
     """A warning if the evolved rule, which comes first, is not clearly the best."""
     evolved, *manual = scores

@@ -9,13 +9,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
-from jinja2 import Environment, PackageLoader, StrictUndefined
 from matplotlib import style
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from gphh.report.outcome import figure, shortened
+from gphh.report.outcome import shortened
+from gphh.report.pages import render
 from gphh.report.plan import check_report_path
 from gphh.storage import PathLike, write_atomically
 
@@ -41,18 +41,8 @@ def write_evolution_report(path: PathLike, result: Evolution) -> None:
     if Path(path).suffix.lower() == ".png":
         write_atomically(path, _picture(result, "png", heading=True))
         return
-    pages = Environment(
-        loader=PackageLoader("gphh.report"),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    pages.filters["figure"] = figure
     charts = base64.b64encode(_picture(result, "svg", heading=False)).decode()
-    page = pages.get_template("evolution.html").render(
-        result=result, title=Path(result.source).name, charts=charts
-    )
+    page = render("evolution.html", result=result, title=Path(result.source).name, charts=charts)
     write_atomically(path, page.encode(errors="replace"))
 
 

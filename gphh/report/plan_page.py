@@ -5,11 +5,11 @@ from datetime import UTC
 from typing import Any, NamedTuple
 
 import numpy as np
-from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from gphh import __version__
 from gphh.report.axis import date_ticks
-from gphh.report.outcome import COLOURS, LEGEND, Kind, Outcome, figure
+from gphh.report.outcome import COLOURS, LEGEND, Kind, Outcome
+from gphh.report.pages import render
 from gphh.shop.instance import Floats
 from gphh.shop.timeline import UNITS, Timeline
 
@@ -26,16 +26,8 @@ class Measure(NamedTuple):
 def plan_page(
     outcome: Outcome, baseline: Outcome | None, *, title: str, method: str, formula: str
 ) -> str:
-    pages = Environment(
-        loader=PackageLoader("gphh.report"),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    pages.filters["figure"] = figure
-    pages.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
-    return pages.get_template("plan.html").render(
+    return render(
+        "plan.html",
         title=title,
         method=method,
         formula=formula,
