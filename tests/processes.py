@@ -20,6 +20,8 @@ def running(*args, **options):
     """Python with these arguments, in a process group of its own, as a shell would start it."""
     environment = os.environ | {"PYTHONPATH": os.pathsep.join([str(TESTS), str(TESTS.parent)])}
     options = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL} | options
+    # A background job starts with Ctrl-C ignored, and would hand that on.
+    options["preexec_fn"] = lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
     command = [sys.executable, *map(str, args)]
     with subprocess.Popen(command, env=environment, start_new_session=True, **options) as process:
         try:

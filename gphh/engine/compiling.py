@@ -60,6 +60,7 @@ def cache_folder() -> Path:
         *sorted(Path(__file__).parent.glob("*.py")),
         *sorted((rules.parent / "search").glob("*.py")),
         rules / "features.py",
+        rules / "policy.py",
     ]
     digest = hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:16]
     folder = Path(os.environ.get("GPHH_CACHE") or platformdirs.user_cache_dir("gphh")) / digest
