@@ -8,7 +8,7 @@ from contextlib import suppress
 
 import psutil
 import pytest
-from processes import CLI, alive, running, wait_until
+from processes import CLI, PATIENCE, alive, running, wait_until
 from shops import SPREAD_OUT, random_jobs, write_orders
 
 STARTED_UP = 2.2
@@ -49,10 +49,12 @@ def test_ctrl_c_stops_a_command_and_its_workers(line, tmp_path, compiled_kernels
         command = psutil.Process(process.pid)
         wait_until(lambda: at_work(command, STARTED_UP * (3 if "train-drl" in line else 1)))
         everyone = family(command)
+        before = sum(command.cpu_times()[:2])
         os.killpg(process.pid, signal.SIGINT)
-        # Two seconds of a core's time, however many others want the cores.
-        crowding = max(1.0, os.getloadavg()[0] / os.cpu_count())
-        messages = process.communicate(timeout=2 * crowding)[1]
+        wait_until(lambda: not alive(command))
+        # The command's own processor time, which a busy machine does not stretch.
+        assert sum(command.cpu_times()[:2]) - before < 2
+        messages = process.communicate(timeout=PATIENCE)[1]
         assert process.returncode == 130, messages
         assert "Traceback" not in messages
         assert len(everyone) > 2 or "--workers 2" not in line
