@@ -85,7 +85,9 @@ def test_a_kernel_is_not_stale_after_a_change_to_a_helper_in_another_file(instal
 
 
 def test_every_source_of_compiled_code_names_the_folder(install):
-    compiled = re.compile(r"^@(kernel|inline|spliced|intrinsic|feature|overload_method)", re.MULTILINE)
+    compiled = re.compile(
+        r"^@(kernel|inline|spliced|intrinsic|feature|overload_method)", re.MULTILINE
+    )
     sources = [str(path) for path in install.rglob("*.py") if compiled.search(path.read_text())]
     script = f"""
 import json

@@ -77,7 +77,8 @@ class Simulator:
                 return at
             if self.instance.stream is None:
                 return FINISHED
-            self._extend(self.instance.stream.first(2 * self.instance.job_count))
+            jobs = self.instance.job_count
+            self._extend(self.instance.stream.first(jobs + min(jobs, STRAGGLER_ARRIVALS)))
 
     def next_choice(self, program: Program) -> int:
         """Runs to the next choice and returns its centre, or `FINISHED`."""

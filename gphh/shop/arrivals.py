@@ -72,7 +72,8 @@ class Arrivals:
 
     def opening(self) -> Instance:
         """The warm-up, the recorded jobs, and a tail that most runs do not outlast."""
-        return self.first(self.recipe.warmup + self.recipe.jobs + max(self.recipe.jobs // 2, 100))
+        tail = min(max(self.recipe.jobs // 2, 100), 10_000)
+        return self.first(self.recipe.warmup + self.recipe.jobs + tail)
 
     def first(self, jobs: int) -> Instance:
         recorded = range(self.recipe.warmup, self.recipe.warmup + self.recipe.jobs)
