@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from gphh.engine.simulation import Simulator
+from gphh.evolution import genetics
 from gphh.evolution.behaviour import key_of, probe_of
 from gphh.evolution.breeding import breed
 from gphh.evolution.classifier import predicted_losses
@@ -148,3 +149,13 @@ def test_shortening_drops_idle_parts_factors_and_ends_in_one_node(judge):
     assert len(forms[0]) == len(tree("PT * (WIQ + BWK) / W"))
     assert probe.change(forms[0], probe.choices(padded)) == 0
     assert len(forms[-1]) == 1
+
+
+def test_breeding_is_deaf_to_others_who_draw_from_the_global_generator():
+    def trees(meddle):
+        with genetics.seeded("same"):
+            grower = genetics.Genetics(["PT", "W", "WKR"])
+            grown = [(meddle(), grower.random_tree(2, 5))[1] for _ in range(10)]
+            return genetics.tournaments(grown, 10, 2)
+
+    assert trees(random.random) == trees(lambda: None)

@@ -48,6 +48,9 @@ def test_ctrl_c_stops_a_command_and_its_workers(line, tmp_path, compiled_kernels
     with running(CLI, *line.split(), cwd=tmp_path, stderr=subprocess.PIPE, text=True) as process:
         command = psutil.Process(process.pid)
         wait_until(lambda: at_work(command, STARTED_UP * (3 if "train-drl" in line else 1)))
+        if "--workers 2" in line:
+            wait_until(lambda: len(family(command)) > 3 or not alive(command))
+            wait_until(lambda: any(at_work(each, STARTED_UP) for each in command.children()))
         everyone = family(command)
         before = sum(command.cpu_times()[:2])
         os.killpg(process.pid, signal.SIGINT)

@@ -12,7 +12,8 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-from deap import cma, gp, tools
+from deap import cma, gp
+from deap.tools import selection
 
 from gphh.evolution.trees import Tree
 from gphh.rules.formula import ARITY
@@ -22,22 +23,23 @@ OPERATORS = ("+", "-", "*", "/", "min", "max")
 LEAF_SHARE = 0.1
 """How often crossover cuts at a leaf, after Koza."""
 
-_GLOBAL_RANDOM = threading.Lock()
+_DEAP_RANDOM = threading.Lock()
 
 
 @contextmanager
 def seeded(seed: str) -> Iterator[random.Random]:
     """Seeds DEAP's operators for the length of the block, and gives a generator for our own.
 
-    The global state is put back afterwards. Threads, as in a Dask worker, take turns.
+    DEAP gets a generator in place of the `random` module. Seeding the global one would not do,
+    since other threads draw from it, Dask's among them. Threads that breed take turns.
     """
-    with _GLOBAL_RANDOM:
-        theirs = random.getstate()
-        random.seed(f"deap {seed}")
+    with _DEAP_RANDOM:
+        theirs = gp.random, selection.random
+        gp.random = selection.random = random.Random(f"deap {seed}")
         try:
             yield random.Random(seed)
         finally:
-            random.setstate(theirs)
+            gp.random, selection.random = theirs
 
 
 class _Ranked(NamedTuple):
@@ -48,7 +50,7 @@ class _Ranked(NamedTuple):
 def tournaments(ranked: Sequence[Tree], count: int, size: int) -> list[Tree]:
     """The winners of `count` tournaments among `ranked`, best first. Call it inside `seeded`."""
     field = [_Ranked(-rank, tree) for rank, tree in enumerate(ranked)]
-    return [winner.tree for winner in tools.selTournament(field, count, size)]
+    return [winner.tree for winner in selection.selTournament(field, count, size)]
 
 
 class Genetics:
