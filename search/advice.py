@@ -1,6 +1,6 @@
 """What each centre should run next, from a shop's present state."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -46,11 +46,11 @@ def advise(
     seed: int = 0,
     progress: Progress = silent,
 ) -> Advice:
-    """`instance.in_process` gives the present state."""
+    """`instance.in_process` gives the present state. A job that is not yet known has a release at
+    infinity."""
     state = instance.in_process
     assert state is not None
-    unknown = (instance.release > state.now) & np.isnan(state.start[instance.routes[:-1]])
-    simulator = Simulator(replace(instance, release=np.where(unknown, np.inf, instance.release)))
+    simulator = Simulator(instance)
     pilot, centres = Pilot(simulator, rule, settings, seed), simulator.floor.centres
     ranked = {int(at): _ranked(pilot, int(at)) for at in np.flatnonzero(centres["waiting"])}
     wanted = {at: max(1, min(centres["free"][at], centres["waiting"][at])) for at in ranked}
@@ -70,7 +70,7 @@ def advise(
         if first:
             searches[at] = tuple(pilot.candidates())
     simulator.finish(pilot.program)
-    schedule = replace(simulator.result(), instance=instance)
+    schedule = simulator.result()
 
     def chosen(at: int) -> tuple[int, ...]:
         here = fresh[at]

@@ -6,6 +6,7 @@ from typing import Any, Unpack, cast
 import numpy as np
 
 from gphh.api.planners import PlannerOptions, PlanOptions, open_and_settle
+from gphh.api.planning import Booking
 from gphh.errors import GphhError, check_number
 from gphh.files.options import OrderOptions
 from gphh.progress import Progress, silent
@@ -23,16 +24,9 @@ class DispatchOptions(OrderOptions, PlannerOptions, total=False):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Task:
-    """One operation, in the names and the time form of the input. Times to come are expected."""
+class Task(Booking):
+    """An operation with its job's outlook. Times to come are expected."""
 
-    job: str
-    step: str
-    machine: str
-    unit: int
-    """The machine's number within its centre."""
-    start: Moment
-    end: Moment
     finish: Moment
     """Of the whole job."""
     due: Moment

@@ -9,9 +9,10 @@ from typing import Unpack, cast
 from gphh import __version__, parallel
 from gphh.api import evolving_options as choosing
 from gphh.api.evolving_options import Options
+from gphh.api.long_runs import check_resumable, interrupted, keep_unfinished, save_beside_earlier
 from gphh.api.sources import SourceOptions, given_options, input_paths, open_source
 from gphh.engine.simulation import Simulator
-from gphh.errors import GphhError, Interrupted
+from gphh.errors import GphhError
 from gphh.evolution import checkpoints
 from gphh.evolution.behaviour import probe_of
 from gphh.evolution.checkpoints import Checkpoint
@@ -26,7 +27,7 @@ from gphh.rules.rule import Rule
 from gphh.shop.history import ENOUGH_ORDERS, split_history
 from gphh.shop.instance import Instance, Source
 from gphh.shop.orders import OrderBook
-from gphh.storage import PathLike, check_writable, keep_earlier
+from gphh.storage import PathLike, check_writable
 
 
 def evolve(
@@ -89,13 +90,18 @@ def evolve(
         probe_of(shop, start.mean_time)  # Compiles here, once, what each worker would otherwise.
         with parallel.workers(workers, cluster) as pool:
             if out is not None and not resume:
-                notes += _keep_unfinished(checkpoints.checkpoint_path(out))
+                notes += keep_unfinished(
+                    checkpoints.checkpoint_path(out), checkpoints.read_checkpoint
+                )
             save(run.state)
             outcome = run.complete(pool)
     except KeyboardInterrupt:
         if not run.state.champions:
             raise
-        raise _interrupted(replace(start, state=run.state), out) from None
+        remarks = {"note": "interrupted, and not validated"}
+        rule = _labelled(run.state.champions[-1].tree, replace(start, state=run.state), remarks)
+        title = f"The best rule of generation {len(run.state.champions)}"
+        raise interrupted(rule, title, out, notes) from None
 
     result = _result(shop, held_out, replace(start, state=outcome.state), outcome)
     result = replace(result, seconds=time.monotonic() - began, notes=(*notes, *result.notes))
@@ -153,25 +159,12 @@ def _starting_point(options: Options, shop: Source, saved: Checkpoint | None) ->
         trees, mean_time = choosing.seed_trees(options.get("seed_rules", ()), settings)
         settings, state = replace(settings, seed_rules=trees), State()
     else:
-        if fingerprint != saved.shop:
-            raise GphhError(f"cannot resume: {shop.name} has changed since the run began")
-        if (done := len(saved.state.champions)) > settings.generations:
-            raise GphhError(f"cannot resume with --generations below the {done} already done")
+        changed, done = fingerprint != saved.shop, len(saved.state.champions)
+        check_resumable(shop.name, changed, "--generations", settings.generations, done)
         settings = replace(saved.settings, generations=settings.generations)
         mean_time, state = saved.mean_time, saved.state
     options = choosing.recorded(options, settings)
     return Checkpoint(options, settings, mean_time or shop.mean_duration, fingerprint, state)
-
-
-def _keep_unfinished(checkpoint: Path) -> list[str]:
-    """A forgotten `--resume` must not cost the run that it was meant to continue."""
-    try:
-        earlier = checkpoints.read_checkpoint(checkpoint)
-        if len(earlier.state.champions) in (0, earlier.settings.generations):
-            return []
-    except GphhError:
-        pass
-    return keep_earlier(checkpoint)
 
 
 def _labelled(tree: Tree, run: Checkpoint, remarks: dict[str, str]) -> Rule:
@@ -185,16 +178,6 @@ def _labelled(tree: Tree, run: Checkpoint, remarks: dict[str, str]) -> Rule:
     }
     header |= {"command": f"gphh evolve {choosing.flags(options)}", "version": __version__}
     return replace(rule_of(tree, run.mean_time), header=header | remarks)
-
-
-def _interrupted(run: Checkpoint, out: PathLike | None) -> Interrupted:
-    best = f"The best rule of generation {len(run.state.champions)}"
-    rule = _labelled(run.state.champions[-1].tree, run, {"note": "interrupted, and not validated"})
-    if out is None:
-        return Interrupted(rule, [f"{best} is this exception's `rule`."])
-    notes = keep_earlier(out)
-    rule.save(out)
-    return Interrupted(rule, [*notes, f"{best} is in {out}; --resume continues the run."])
 
 
 def _result(shop: Source, held_out: Instance | None, run: Checkpoint, found: Outcome) -> Evolution:
@@ -227,10 +210,7 @@ def _write(
     if front is not None:
         Path(front).mkdir(exist_ok=True)
         files |= {Path(front) / f"{each.rule.nodes}-nodes.sym": each.rule for each in result.front}
-    copies = []
-    for path, rule in files.items():
-        copies += keep_earlier(path)
-        rule.save(path)
+    copies = [note for path, rule in files.items() for note in save_beside_earlier(rule, path)]
     if report is not None:
         from gphh.report.evolution import write_evolution_report
 

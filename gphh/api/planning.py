@@ -27,6 +27,7 @@ class Booking:
     step: str
     machine: str
     unit: int
+    """The machine's number within its centre."""
     start: Moment
     end: Moment
 

@@ -10,8 +10,9 @@ import numpy as np
 
 from gphh import __version__
 from gphh.api.evolving_options import Options, flags, plain
+from gphh.api.long_runs import check_resumable, interrupted, keep_unfinished, save_beside_earlier
 from gphh.engine.simulation import Simulator
-from gphh.errors import GphhError, Interrupted, check_number
+from gphh.errors import GphhError, check_number
 from gphh.evolution.checkpoints import fingerprint
 from gphh.evolution.generations import ratio
 from gphh.neural.checkpoints import Checkpoint, checkpoint_path, read_checkpoint, write_checkpoint
@@ -22,7 +23,7 @@ from gphh.rules.policy import Policy
 from gphh.rules.policy_file import check_policy_path
 from gphh.shop.instance import Split
 from gphh.shop.scenario import Scenario, load_scenario
-from gphh.storage import PathLike, check_writable, keep_earlier
+from gphh.storage import PathLike, check_writable
 
 DEFAULTS = {"seed": 0, "episodes": 20}
 SIZES = ("jobs", "warmup", "utilisation")
@@ -88,7 +89,7 @@ def train_drl(
     named |= {"seed": seed, "episodes": episodes}
     given = {name: plain(value) for name, value in named.items() if value is not None}
     shop, run = _resumed(given, checkpoint_path(out)) if resume and out else _begun(given)
-    notes = _keep_unfinished(checkpoint_path(out)) if out and not resume else []
+    notes = keep_unfinished(checkpoint_path(out), read_checkpoint) if out and not resume else []
 
     episodes, seed = int(run.options["episodes"]), int(run.options["seed"])
     total = episodes + TEST_INSTANCES / TESTS_PER_EPISODE
@@ -108,13 +109,15 @@ def train_drl(
     except KeyboardInterrupt:
         if not run.state.curve:
             raise
-        raise _interrupted(shop, run, out, notes) from None
+        policy = _labelled(shop, run, {"note": "interrupted, and not tested"})
+        title = f"The best policy up to episode {len(run.state.curve)}"
+        raise interrupted(policy, title, out, notes) from None
 
     test = ratio(objective, baseline)
     score = f"{objective:.5g}, or {test:.3f} of spt, on {TEST_INSTANCES} test instances"
     policy = _labelled(shop, run, {"test-score": score})
     if out is not None:
-        notes += _save(policy, out)
+        notes += save_beside_earlier(policy, out)
     curve = tuple(ratio(each, spt) for each in run.state.curve)
     seconds = time.monotonic() - began
     return Training(
@@ -140,10 +143,8 @@ def _resumed(given: Options, path: Path) -> tuple[Scenario, Checkpoint]:
             )
     options = saved.options | given
     shop = _checked_scenario(options)
-    if fingerprint(shop) != saved.shop:
-        raise GphhError(f"cannot resume: {shop.name} has changed since the run began")
-    if (done := len(saved.state.curve)) > options["episodes"]:
-        raise GphhError(f"cannot resume with --episodes below the {done} already done")
+    changed = fingerprint(shop) != saved.shop
+    check_resumable(shop.name, changed, "--episodes", options["episodes"], len(saved.state.curve))
     return shop, replace(saved, options=options)
 
 
@@ -168,29 +169,3 @@ def _labelled(shop: Scenario, run: Checkpoint, remarks: dict[str, str]) -> Polic
     header = {name: str(options[name]) for name in ("scenario", "seed")}
     header |= {"command": f"gphh train-drl {flags(options)}", "version": __version__}
     return replace(run.state.best, mean_time=shop.mean_duration, header=header | remarks)
-
-
-def _interrupted(
-    shop: Scenario, run: Checkpoint, out: PathLike | None, notes: list[str]
-) -> Interrupted:
-    policy = _labelled(shop, run, {"note": "interrupted, and not tested"})
-    best = f"The best policy up to episode {len(run.state.curve)}"
-    if out is None:
-        return Interrupted(policy, [f"{best} is this exception's `rule`."])
-    notes = [*notes, *_save(policy, out), f"{best} is in {out}; --resume continues the run."]
-    return Interrupted(policy, notes)
-
-
-def _save(policy: Policy, out: PathLike) -> list[str]:
-    notes = keep_earlier(out)
-    policy.save(out)
-    return notes
-
-
-def _keep_unfinished(path: Path) -> list[str]:
-    """A forgotten `--resume` must not cost the run that it was meant to continue."""
-    try:
-        earlier = read_checkpoint(path)
-    except GphhError:
-        return keep_earlier(path)
-    return [] if len(earlier.state.curve) == earlier.options.get("episodes") else keep_earlier(path)

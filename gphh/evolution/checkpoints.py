@@ -31,6 +31,10 @@ class Checkpoint:
     """The `fingerprint` of the source."""
     state: State
 
+    @property
+    def unfinished(self) -> bool:
+        return len(self.state.champions) not in (0, self.settings.generations)
+
 
 def checkpoint_path(out: PathLike) -> Path:
     """`best.checkpoint.json` for `best.sym`."""

@@ -3,8 +3,7 @@
 It needs PyTorch. Between generations it is a plain vector of weights, so a checkpoint holds it all.
 """
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -12,6 +11,7 @@ import torch
 from numpy.typing import NDArray
 from torch import nn
 
+from gphh.neural.threads import one_thread
 from gphh.shop.instance import Floats
 
 Profile = NDArray[np.float32]
@@ -30,7 +30,8 @@ def predicted_losses(
 ) -> tuple[Floats, Weights]:
     """Trains on `ranked`, best first. Gives each offspring's chance to lose, and the weights."""
     known, new = torch.tensor(np.array(ranked)), torch.tensor(np.array(offspring))
-    with _repeatable(seed):
+    with one_thread(), torch.random.fork_rng(devices=[]):
+        torch.default_generator.manual_seed(seed)
         network = _network(known.shape[1], weights)
         if len(known) > 1:
             _train(network, known)
@@ -39,19 +40,6 @@ def predicted_losses(
             losses = [_logits(network, new, rival.expand_as(new)).softmax(1) for rival in rivals]
             vector = nn.utils.parameters_to_vector(network.parameters())
     return torch.stack(losses)[:, :, 1].mean(0).double().numpy(), vector.numpy()
-
-
-@contextmanager
-def _repeatable(seed: int) -> Iterator[None]:
-    """One thread, since the order of a sum changes its last bits, and a private random state."""
-    threads = torch.get_num_threads()
-    torch.set_num_threads(1)
-    try:
-        with torch.random.fork_rng(devices=[]):
-            torch.default_generator.manual_seed(seed)
-            yield
-    finally:
-        torch.set_num_threads(threads)
 
 
 def _network(profile: int, weights: Weights | None) -> nn.Sequential:

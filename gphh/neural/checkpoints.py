@@ -25,6 +25,10 @@ class Checkpoint:
     """A fingerprint of the scenario."""
     state: State
 
+    @property
+    def unfinished(self) -> bool:
+        return len(self.state.curve) != self.options.get("episodes")
+
 
 def checkpoint_path(out: PathLike) -> Path:
     """`policy.checkpoint` for `policy.npz`."""

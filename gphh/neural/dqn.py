@@ -1,14 +1,12 @@
 """Double deep Q-learning in PyTorch. Between episodes the learner is plain arrays."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
-
 import numpy as np
 import torch
 from numpy.typing import NDArray
 from torch import nn
 
 from gphh.neural.experience import Experience
+from gphh.neural.threads import one_thread
 from gphh.rules.policy import NORM_EPSILON, WIDTHS, Policy
 
 Momentum = NDArray[np.float32]
@@ -61,7 +59,7 @@ def learn(
     rewards = REWARD_SCALE * (experience.rewards - experience.rewards.mean())
     updates = -(-REPLAYS * len(rewards) // BATCH)
     batches = torch.tensor(random.integers(len(rewards), size=(updates, BATCH)))
-    with _one_thread():
+    with one_thread():
         states = normalise(torch.tensor(experience.observations))
         followers = normalise(torch.tensor(experience.followers))
         actions = torch.tensor(experience.actions)[:, None]
@@ -90,14 +88,3 @@ def _optimiser(network: nn.Module, momentum: Momentum, rate: float) -> torch.opt
     for parameter, buffer in zip(parameters, buffers, strict=True):
         optimiser.state[parameter]["momentum_buffer"] = buffer.view_as(parameter)
     return optimiser
-
-
-@contextmanager
-def _one_thread() -> Iterator[None]:
-    """The order of a sum changes its last bits, and so small a network gains nothing from more."""
-    threads = torch.get_num_threads()
-    torch.set_num_threads(1)
-    try:
-        yield
-    finally:
-        torch.set_num_threads(threads)
