@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gphh.engine import kernels
+from gphh.engine.kernels import score_queue
 from gphh.engine.program import Program
 from gphh.engine.state import Floor
 from gphh.shop.instance import Ints
@@ -24,7 +24,7 @@ def thin_out(floor: Floor, program: Program, limit: int) -> bool:
         return False
     room = np.maximum(min(_level(waiting, limit), longest), floor.centres["free"] + SHORTEST_CUT)
     for at in np.flatnonzero(waiting > room).tolist():
-        kernels.follow(floor, program, at, 0, kernels.UNLIMITED)
+        score_queue(floor, program, at)
         urgent = np.argsort(floor.values[: waiting[at]], kind="stable")[: room[at]]
         head = floor.centres[at]["head"]
         slots = head + np.sort(urgent)

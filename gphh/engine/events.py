@@ -211,14 +211,16 @@ def alert(floor: Floor, at: Index) -> None:
 @inline
 def start(floor: Floor, at: Index, operation: Index) -> None:
     """Starts an operation now, on the first free machine of its centre."""
-    clock, op = floor.clock, floor.operations[operation]
-    host = floor.centres[at].first_machine
-    while floor.centres[at].machines > 1 and floor.ends[host] < np.inf:
+    clock, op, centre = floor.clock, floor.operations[operation], floor.centres[at]
+    host = centre.first_machine
+    while centre.machines > 1 and floor.ends[host] < np.inf:
         host = Index(host + 1)
     if clock.imagined:
         clock.idleness += idle_weight(clock, floor.machines[host].end, clock.now)
     elif clock.logged:
-        floor.starts[operation], floor.hosts[operation] = clock.now, host
+        floor.starts[operation] = clock.now
+        if centre.machines > 1:
+            floor.units[operation] = host - centre.first_machine
     occupy(floor, at, host, operation, clock.now + op.duration)
 
 

@@ -33,6 +33,11 @@ def follow(floor: Floor, program: Program, at: int, pause: int, queue_limit: int
         at = NO_CHOICE
 
 
+def score_queue(floor: Floor, program: Program, at: int) -> None:
+    """Writes the rule's values for a centre's queue to `floor.values`."""
+    follow(floor, program, at, 0, UNLIMITED)
+
+
 @kernel
 def choose(floor: Floor, at: int, position: int) -> None:
     """Starts the job at `position` in the queue where a run has stopped."""

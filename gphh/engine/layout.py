@@ -98,7 +98,7 @@ def empty_floor(instance: Instance, arriving: Ints) -> Floor:
         queues=_empty_queues(room.sum()),
         values=lanes.filled(0.0, room.max()),
         starts=np.full(len(instance.duration), np.nan),
-        hosts=np.zeros(len(instance.duration), np.uint32),
+        units=np.zeros(len(instance.duration), np.uint32),
     )
 
 
@@ -126,5 +126,5 @@ def carry_over(old: Floor, new: Floor) -> Floor:
             column[head : head + waiting] = old_column[old_head : old_head + waiting]
     new.centres[:] = old.centres
     new.centres["head"] = heads
-    new.starts[: len(old.starts)], new.hosts[: len(old.hosts)] = old.starts, old.hosts
+    new.starts[: len(old.starts)], new.units[: len(old.units)] = old.starts, old.units
     return new._replace(clock=old.clock, machines=old.machines, ends=old.ends, alerts=old.alerts)

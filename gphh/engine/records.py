@@ -1,6 +1,7 @@
 """Named records, declared as classes and stored in flat numpy arrays."""
 
 import inspect
+from functools import cache
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -48,6 +49,7 @@ class Record:
         def copy(self) -> Any: ...
 
 
+@cache
 def _layout(record: type) -> np.dtype:
     """A small record is padded to a power of two, so that indexing is a shift."""
     declared = (inspect.get_annotations(each) for each in reversed(record.__mro__))

@@ -19,7 +19,7 @@ def floor_in_process(instance: Instance, state: WorkInProcess) -> Floor:
     floor.clock["now"] = state.now
     floor.starts[:] = state.start
     ends = known_ends(instance, state)
-    _assign_hosts(floor, instance, state)
+    _assign_units(floor, instance, state)
 
     ready = np.roll(state.end, 1)
     ready[first] = np.where(on_floor, instance.release, np.nan)
@@ -42,7 +42,7 @@ def known_ends(instance: Instance, state: WorkInProcess) -> Floats:
     return np.where(np.isnan(state.end), expected, state.end)
 
 
-def _assign_hosts(floor: Floor, instance: Instance, state: WorkInProcess) -> None:
+def _assign_units(floor: Floor, instance: Instance, state: WorkInProcess) -> None:
     """Orders do not say which machine of a centre ran what: take the first that was free."""
     busy_until = np.full(len(floor.machines), -np.inf)
     firsts = floor.centres["first_machine"]
@@ -51,7 +51,8 @@ def _assign_hosts(floor: Floor, instance: Instance, state: WorkInProcess) -> Non
     for operation in started[np.lexsort((ends[started], state.start[started]))]:
         at = instance.centre[operation]
         free_from = np.maximum(busy_until[firsts[at] : firsts[at + 1]], state.start[operation])
-        host = floor.hosts[operation] = firsts[at] + free_from.argmin()
+        floor.units[operation] = free_from.argmin()
+        host = firsts[at] + floor.units[operation]
         busy_until[host] = max(busy_until[host], ends[operation])
 
 
@@ -59,7 +60,8 @@ def _assign_hosts(floor: Floor, instance: Instance, state: WorkInProcess) -> Non
 def _place(floor: Floor, running: Ints, ends: Floats, waiting: Ints, ready: Floats) -> None:
     for operation in running:
         at = floor.operations[operation].centre
-        occupy(floor, at, floor.hosts[operation], Index(operation), ends[operation])
+        host = Index(floor.centres[at].first_machine + floor.units[operation])
+        occupy(floor, at, host, Index(operation), ends[operation])
     for operation in waiting:
         at = floor.operations[operation].centre
         enqueue(floor, at, Index(operation), ready[operation])

@@ -92,7 +92,7 @@ class Simulator:
 
     def score(self, at: int, program: Program) -> tuple[Ints, Floats]:
         """Any centre's `queue`, as the rule values it now."""
-        kernels.follow(self.floor, program, at, 0, UNLIMITED)
+        kernels.score_queue(self.floor, program, at)
         return self.queue(at)
 
     def choose(self, at: int, position: int) -> None:
@@ -115,7 +115,7 @@ class Simulator:
         if instance.in_process is not None:
             known = known_ends(instance, instance.in_process)
             end = np.where(np.isnan(known), end, known)
-        unit = floor.hosts.astype(np.int64) - floor.centres["first_machine"][instance.centre] + 1
+        unit = floor.units.astype(np.int64) + 1
         return Schedule(instance, start, end, np.where(np.isnan(start), 0, unit))
 
     def _extend(self, longer: Instance) -> None:

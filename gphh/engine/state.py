@@ -127,8 +127,8 @@ class Floor(NamedTuple):
     """[longest queue] The rule's values for the queue last scored."""
     starts: Floats
     """[operations] The log of start times, NaN until then."""
-    hosts: Table
-    """[operations] The log of the machines that ran them."""
+    units: Table
+    """[operations] The log of the machines that ran them, counted from 0 within the centre."""
 
     def ticket(self, op: Operation) -> float:
         """An operation's number in the present draw of a lottery."""

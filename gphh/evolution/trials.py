@@ -18,6 +18,8 @@ from gphh.shop.instance import Floats, Source, Split
 SPT: Tree = ("/", "PT", "W")
 """The baseline of every ratio."""
 TASKS_PER_WORKER = 4
+TREES_PER_TASK = 25
+"""Or about so. With longer tasks, workers would stand idle while the last one ends."""
 
 
 class Trial(NamedTuple):
@@ -59,6 +61,7 @@ class Judge:
         """[trees, trials] The objective of each tree on each instance."""
         distinct = list(dict.fromkeys(trees))
         shares = min(-(-TASKS_PER_WORKER * self.pool.size // len(trials)), len(distinct))
+        shares = max(shares, len(distinct) // TREES_PER_TASK)
         bounds = np.linspace(0, len(distinct), shares + 1).astype(int)
         tasks = [
             _Task(trial, distinct[begin:end], self.mean_time, self.queue_limit)

@@ -69,12 +69,13 @@ class OrderBook:
     def of(cls, instance: Instance, *, name: str, centres: Sequence[str] = ()) -> OrderBook:
         """A simulated instance with made-up names: jobs J1, J2, ... and centres M1, M2, ..."""
         position = np.arange(len(instance.centre)) - instance.routes[instance.job]
+        numerals = np.array([str(step + 1) for step in range(position.max() + 1)], object)
         return cls(
             name=name,
             instance=instance,
             jobs=tuple(f"J{job + 1}" for job in range(instance.job_count)),
             centres=tuple(centres) or tuple(f"M{n + 1}" for n in range(len(instance.machines))),
-            steps=tuple(map(str, (position + 1).tolist())),
+            steps=tuple(numerals[position]),
             release=instance.release,
             due=instance.due,
         )
