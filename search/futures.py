@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gphh.engine import kernels
+from gphh.engine.kernels import score_queue
 from gphh.engine.layout import IMAGINED_JOBS, tabulate, twin
 from gphh.engine.program import Program
 from gphh.engine.records import Table
@@ -10,21 +10,30 @@ from gphh.engine.simulation import Simulator
 from gphh.engine.state import Arrival, Operation
 from gphh.search.dyro import TreePlanner
 from gphh.search.outcomes import normalised, reset_ranges
+from gphh.search.outlook import blank_outlook
 from gphh.search.planner import Candidate, Planner
-from gphh.search.rollout import rank
-from gphh.search.sampling import Contest, Entrant, Futures, gain_bound, race
+from gphh.search.pricing import Pricing
+from gphh.search.sampling import Contest, Entrant, Futures, enter, race, winner
 from gphh.search.settings import Settings
-from gphh.shop.instance import Split
+from gphh.shop.instance import Floats, Split
 
 MODEL_JOBS = 4000
 """How many jobs are drawn from a scenario, for imagined arrivals to be copied from."""
 
 
 class FuturesPlanner(Planner):
-    """Imitates jobs drawn apart from the instance or, for an order file, those released so far."""
+    """Imitates jobs drawn apart from the instance or, for an order file, those released so far.
+
+    With a `pricing`, rollouts end with the imagined arrivals. Without one the floor drains.
+    """
 
     def __init__(
-        self, simulator: Simulator, program: Program, settings: Settings, seed: int
+        self,
+        simulator: Simulator,
+        program: Program,
+        settings: Settings,
+        seed: int,
+        pricing: Pricing | None,
     ) -> None:
         super().__init__(simulator, program, settings, seed)
         instance = simulator.instance
@@ -41,10 +50,16 @@ class FuturesPlanner(Planner):
         self.scratch = twin(self.root)
         contest = Contest.single(
             span=settings.arrivals * self.mean_duration,
+            patience=settings.patience,
             first_spare=len(self.real.operations),
         )
-        entrants = Entrant.table(settings.candidates)
-        self.futures = Futures(contest, entrants, tabulate(models), models.routes[by_release])
+        outlook = blank_outlook(self.root, pricing.mean_weight if pricing else 1.0)
+        if pricing:
+            contest["estimates"], contest["caution"] = settings.estimates, pricing.caution
+            outlook.prices[:] = pricing.prices
+        self.futures = Futures(
+            contest, *_field(0), outlook, tabulate(models), models.routes[by_release]
+        )
         entropy = np.random.SeedSequence([Split.FUTURES, seed]).generate_state(1, np.uint64)
         contest["draws"] = entropy[0] >> 2
         self.tree_planner = TreePlanner(simulator, program, settings, seed)
@@ -61,16 +76,12 @@ class FuturesPlanner(Planner):
                 self.futures, self.root, self.scratch, self.program, at, rollouts, effort
             )
         )
-        entrants = self._entrants()
-        sure_gains = [
-            gain_bound(each, -self.settings.margin) if each["running"] else 0.0 for each in entrants
-        ]
-        return int(entrants["operation"][np.argmax(sure_gains)])
+        return int(self.futures.entrants["operation"][winner(self.futures, self.settings.margin)])
 
     def candidates(self) -> list[Candidate]:
         if not self.raced:
             return self.tree_planner.candidates()
-        entrants, contest = self._entrants(), self.futures.contest
+        entrants, contest = self.futures.entrants, self.futures.contest
         return [
             Candidate(
                 int(each["operation"]),
@@ -96,16 +107,15 @@ class FuturesPlanner(Planner):
 
     def _enter(self, at: int) -> None:
         """Starts a race among the jobs that the rule likes best."""
-        kernels.follow(self.root, self.program, at, 0, kernels.UNLIMITED)
-        centre, contest = self.root.centres[at], self.futures.contest
-        contest["entrants"] = count = min(centre["waiting"], self.settings.candidates)
-        contest["rollouts"] = 0
-        reset_ranges(contest)
-        rank(self.root.values[: centre["waiting"]], self.order[:count])
-        entrants = self._entrants()
-        entrants[:] = 0
-        entrants["position"], entrants["running"] = self.order[:count], True
-        entrants["operation"] = self.root.queues.operation[centre["head"] + self.order[:count]]
+        score_queue(self.root, self.program, at)
+        count = min(self.root.centres[at]["waiting"], self.settings.candidates)
+        entrants, squared_gaps = _field(count)
+        self.futures = self.futures._replace(entrants=entrants, squared_gaps=squared_gaps)
+        self.futures.contest["rollouts"] = 0
+        reset_ranges(self.futures.contest)
+        enter(self.futures, self.root, at, self.order)
 
-    def _entrants(self) -> Table:
-        return self.futures.entrants[: self.futures.contest["entrants"]]
+
+def _field(count: int) -> tuple[Table, Floats]:
+    """Blank entrants, and their squared gaps."""
+    return Entrant.table(count), np.zeros((count, count))

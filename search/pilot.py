@@ -1,5 +1,10 @@
 """A run of an instance whose choices a planner makes, one at a time."""
 
+from __future__ import annotations
+
+from functools import cached_property
+from typing import TYPE_CHECKING
+
 from gphh.engine.native import compiled
 from gphh.engine.program import assemble
 from gphh.engine.simulation import Simulator
@@ -7,6 +12,9 @@ from gphh.rules.library import AnyRule
 from gphh.search.planner import Candidate, Planner
 from gphh.search.rollout import position_of
 from gphh.search.settings import Settings
+
+if TYPE_CHECKING:
+    from gphh.search.pricing import Pricing
 
 
 class Pilot:
@@ -47,7 +55,17 @@ class Pilot:
         if self.settings.planner == "futures":
             from gphh.search.futures import FuturesPlanner
 
-            return FuturesPlanner(*given)
+            return FuturesPlanner(*given, self._pricing)
         from gphh.search.dyro import TreePlanner
 
         return TreePlanner(*given)
+
+    @cached_property
+    def _pricing(self) -> Pricing | None:
+        """Learned once for a run. An order file gives no endless arrivals to learn from."""
+        from gphh.search.pricing import draw_lesson, learn_prices
+
+        stream = self.simulator.instance.stream
+        if stream is None or not self.settings.estimates:
+            return None
+        return learn_prices(draw_lesson(stream, self.seed), self.program)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from gphh.engine.events import FINISHED
+from gphh.engine.program import assemble
 from gphh.engine.simulation import Simulator
 from gphh.progress import Progress, silent
 from gphh.rules.library import AnyRule
@@ -71,3 +72,7 @@ def warm_up(rule: AnyRule, settings: Settings) -> None:
         recorded=range(jobs),
     )
     run_planner(tiny, rule, replace(settings, iterations=2, time_per_decision=None))
+    if settings.planner == "futures" and settings.estimates:
+        from gphh.search.pricing import learn_prices
+
+        learn_prices(tiny, assemble(rule, tiny.mean_duration))

@@ -7,37 +7,41 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gphh.engine.compiling import inline, kernel
-from gphh.engine.kernels import copy_state
+from gphh.engine.compiling import inline, kernel, spliced
+from gphh.engine.kernels import choose, copy_state
 from gphh.engine.program import Program
 from gphh.engine.records import Table
 from gphh.engine.state import Floor, uniform
 from gphh.search.outcomes import Ranges, Tally, count, widen
-from gphh.search.rollout import play_out, step
-from gphh.shop.instance import Ints
+from gphh.search.outlook import Outlook, describe, expected_cost, look_ahead, workload
+from gphh.search.rollout import play_out, rank, robustness, step
+from gphh.shop.instance import Floats, Ints
 
 FAIR_CHANCE = 6
 """Every entrant meets at least this many futures."""
-HOPE = 0.7
-"""After that, it stays while it is within this many standard errors of the leader."""
+PATIENCE_WITH_RULE = 2.0
+"""At least. To overrule the rule by chance costs more than to miss a better job."""
 
 
 class Entrant(Tally):
-    """A candidate job. Its gain is the cost that it saves over the rule's choice in one future."""
+    """A candidate job. Those still running have all met the same futures."""
 
     running: bool
-    gain: float  # summed over its rollouts
-    squared_gain: float
+    cost: float  # summed over its rollouts
+    last_cost: float
+    handicap: float  # added to each estimated cost
 
 
 class Contest(Ranges):
-    entrants: int
     rollouts: int
     draws: int  # the key of the last random number
     known_jobs: int  # how many of the models may be imitated
     gap: float  # the mean time between arrivals
     span: float  # for how long jobs arrive
+    estimates: int  # of the cost to come, along a rollout; with none, the floor drains
+    caution: float
     idle_price: float
+    patience: float
     first_spare: int  # where the floor's operations have room for imagined ones
 
 
@@ -45,10 +49,40 @@ class Futures(NamedTuple):
     contest: Contest
     entrants: Table
     """[candidates] of `Entrant`, the rule's choice first."""
+    squared_gaps: Floats
+    """[candidates, candidates] Between two entrants' costs, summed over the futures."""
+    outlook: Outlook
     models: Table
     """[operations] of `Operation`: the jobs that imagined ones are copied from."""
     model_jobs: Ints
     """[jobs] Their first operations, in order of release."""
+
+
+@kernel
+def enter(futures: Futures, root: Floor, at: int, order: Ints) -> None:
+    """Fills the entrants with the jobs that the rule likes best, from a queue just scored.
+
+    Estimates miss what the rule knows of the long run. So a job's handicap grows with how much
+    less the rule likes it, and with the work on the floor.
+    """
+    centre, stake = root.centres[at], 0.0
+    rank(root.values[: centre.waiting], order[: len(futures.entrants)])
+    if futures.contest.estimates > 0:
+        describe(root, futures.outlook, root.clock.now)
+        stake = futures.contest.caution * workload(futures.outlook)
+    for index, entrant in enumerate(futures.entrants):
+        entrant.position, entrant.running = order[index], True
+        entrant.operation = root.queues.operation[centre.head + order[index]]
+        entrant.handicap = stake * contrast(root.values[order[0]], root.values[order[index]])
+
+
+@inline
+def contrast(least: float, value: float) -> float:
+    """How far a rule's value lies above its least, from 0 to 1 and in any unit."""
+    if value == least or np.isnan(least):
+        return 0.0
+    share = (value - least) / (abs(value) + abs(least))
+    return 1.0 if np.isnan(share) else share
 
 
 @kernel
@@ -65,28 +99,45 @@ def race(
 
     It is when one entrant is left or `rollouts` are spent. It pauses after `effort`.
     """
-    contest, entrants = futures.contest, futures.entrants[: futures.contest.entrants]
+    contest, entrants = futures.contest, futures.entrants
     while True:
-        running = drop_losers(entrants)
+        running = drop_losers(futures)
         if contest.rollouts > 0 and (running < 2 or contest.rollouts + running > rollouts):
             return True
         if effort <= 0:
             return False
         imagine(futures, root)
-        to_beat = 0.0
         for index, entrant in enumerate(entrants):
             if entrant.running:
                 copy_state(root, scratch)
-                then = step(scratch, program, at, entrant.position)
-                tardiness, robustness = play_out(scratch, program, then)
-                cost = tardiness - contest.idle_price * robustness
-                to_beat = cost if index == 0 else to_beat
-                entrant.gain += to_beat - cost
-                entrant.squared_gain += (to_beat - cost) ** 2
-                count(entrant, tardiness, robustness)
-                widen(contest, tardiness, robustness)
-                contest.rollouts += 1
+                try_out(futures, scratch, program, at, entrant)
+                for other in range(index):
+                    gap = entrant.last_cost - entrants[other].last_cost
+                    futures.squared_gaps[index, other] += gap**2
                 effort -= scratch.clock.valued + len(scratch.machines)
+
+
+@spliced
+def try_out(futures: Futures, floor: Floor, program: Program, at: int, entrant: Entrant) -> None:
+    """One rollout. The errors of estimates at different times partly cancel in their mean."""
+    contest = futures.contest
+    if contest.estimates == 0:
+        then = step(floor, program, at, entrant.position)
+        tardiness, early_use = play_out(floor, program, then)
+        entrant.last_cost = tardiness - contest.idle_price * early_use
+    else:
+        choose(floor, at, entrant.position)
+        total = 0.0
+        for number in range(1, contest.estimates + 1):
+            until = floor.clock.origin + contest.span * number / contest.estimates
+            total += look_ahead(floor, program, futures.outlook, until)
+            total += expected_cost(futures.outlook)
+        tardiness, early_use = total / contest.estimates, robustness(floor)
+        entrant.last_cost = tardiness + entrant.handicap
+    entrant.cost += entrant.last_cost
+    count(entrant, tardiness, early_use)
+    widen(contest, tardiness, early_use)
+    contest.rollouts += 1
 
 
 @inline
@@ -121,23 +172,38 @@ def draw(contest: Contest) -> float:
 
 
 @inline
-def drop_losers(entrants: Table) -> int:
-    """Retires the challengers that clearly lose to the leader, and counts who is left."""
-    leader = 0.0
-    for entrant in entrants:
-        if entrant.running and entrant.visits > 0:
-            leader = max(leader, entrant.gain / entrant.visits)
-    running = 1
-    for entrant in entrants[1:]:
-        if entrant.running and entrant.visits >= FAIR_CHANCE:
-            entrant.running = gain_bound(entrant, HOPE) > leader
+def drop_losers(futures: Futures) -> int:
+    """Retires the entrants that clearly lose to the leader, and counts who is left."""
+    first, running = leader(futures), 0
+    for index, entrant in enumerate(futures.entrants):
+        if entrant.running and entrant.visits >= FAIR_CHANCE and index != first:
+            patience = max(futures.contest.patience, PATIENCE_WITH_RULE if index == 0 else 0.0)
+            entrant.running = sure_lead(futures, first, index, patience) < 0
         running += entrant.running
     return running
 
 
 @kernel
-def gain_bound(entrant: Entrant, errors: float) -> float:
-    """An entrant's mean gain plus so many standard errors."""
-    mean = entrant.gain / entrant.visits
-    variance = max(entrant.squared_gain / entrant.visits - mean * mean, 0.0)
-    return mean + errors * math.sqrt(variance / entrant.visits)
+def winner(futures: Futures, margin: float) -> int:
+    """The leader, unless it beats the rule's choice by no more than `margin` standard errors."""
+    first = leader(futures)
+    return 0 if futures.entrants[0].running and sure_lead(futures, first, 0, margin) <= 0 else first
+
+
+@inline
+def leader(futures: Futures) -> int:
+    """The running entrant of least cost. Ties go to the one that the rule prefers."""
+    first, least = 0, np.inf
+    for index, entrant in enumerate(futures.entrants):
+        if entrant.running and entrant.cost < least:
+            first, least = index, entrant.cost
+    return first
+
+
+@inline
+def sure_lead(futures: Futures, first: int, other: int, errors: float) -> float:
+    """The mean cost that one running entrant saves over another, less so many standard errors."""
+    visits = futures.entrants[first].visits
+    mean = (futures.entrants[other].cost - futures.entrants[first].cost) / visits
+    variance = futures.squared_gaps[max(first, other), min(first, other)] / visits - mean**2
+    return mean - errors * math.sqrt(max(variance, 0.0) / visits)

@@ -13,7 +13,7 @@ class Settings:
     """Spans of time are in mean durations, so the same settings suit a shop in any unit."""
 
     planner: str = "dyro"
-    iterations: int = 100
+    iterations: int = 200
     """Rollouts for one decision, at most."""
     time_per_decision: float | None = None
     """Milliseconds. If given, it is the budget in place of `iterations`."""
@@ -28,7 +28,7 @@ class Settings:
     """Whether to keep the best complete schedule, once every job is released."""
 
     # `mcts` and `dyro`
-    alpha: float = 0.7
+    alpha: float = 0.5
     """The weight of tardiness against robustness. `mcts` takes it as 1."""
     exploration: float = 1.0
     prior_decay: float = 1.0
@@ -43,6 +43,11 @@ class Settings:
     """For how long imagined jobs arrive."""
     idle_price: float = 3.5
     """What early idleness costs beside tardiness, in mean job weights."""
+    estimates: int = 0
+    """How often a rollout estimates the cost to come, in place of letting the floor drain. It
+    needs a scenario, and `idle_price` and `beta` then have no effect."""
+    patience: float = 0.7
+    """By how many standard errors a job must trail the leader to be dropped."""
     margin: float = 0.5
     """By how many standard errors a job must beat the rule's choice."""
 
@@ -60,6 +65,8 @@ class Settings:
         check_number("prior-decay", self.prior_decay, least=0, most=10)
         check_number("arrivals", self.arrivals, least=0, most=1000)
         check_number("idle-price", self.idle_price, least=0, most=10**6)
+        check_number("estimates", self.estimates, least=0, most=100, whole=True)
+        check_number("patience", self.patience, least=0, most=100)
         check_number("margin", self.margin, least=0, most=100)
         for name in ("no_more_jobs", "stop_early"):
             if not isinstance(value := getattr(self, name), bool):
@@ -78,5 +85,18 @@ PRESETS = {
         candidates=1000,
         floor_limit=2000,
     ),
+    "best": Settings(
+        planner="futures",
+        iterations=600,
+        beta=10.0,
+        candidates=4,
+        arrivals=12.0,
+        estimates=4,
+        patience=2.0,
+        margin=0.0,
+    ),
+}
+PRESETS_FOR_ORDERS = PRESETS | {
+    # With nothing to learn estimates from, rollouts drain the floor, which is slower and noisier.
     "best": Settings(planner="futures", iterations=600, beta=10.0, candidates=4),
 }

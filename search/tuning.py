@@ -133,7 +133,12 @@ class Race:
 
 def searchable(start: Settings, fixed: Collection[str]) -> tuple[str, ...]:
     timed = ("iterations",) if start.time_per_decision is not None else ()
-    return tuple(name for name in SEARCHED[start.planner] if name not in (*fixed, *timed))
+    unused = ("idle_price", "beta") if _estimating(start) else ()
+    return tuple(name for name in SEARCHED[start.planner] if name not in (*fixed, *timed, *unused))
+
+
+def _estimating(settings: Settings) -> bool:
+    return settings.planner == "futures" and settings.estimates > 0
 
 
 def neighbours(start: Settings, searched: Collection[str], count: int, seed: int) -> list[Settings]:
@@ -179,11 +184,14 @@ SECONDS_PER_EFFORT = 0.04
 """Rolling out as many operations as `Program.effort` takes about this long on a laptop's core."""
 SECONDS_PER_RUN = 0.02
 """To make an instance and set a planner up."""
+SECONDS_PER_LESSON = 3.0
+"""To learn the prices behind `estimates`."""
 
 
 def run_seconds(source: Source, method: Method) -> float:
     """What a planned run takes, judged from how full the floor is under the rule alone."""
-    return SECONDS_PER_RUN + fmean(_planning_seconds(source, method, seed) for seed in range(3))
+    setting_up = SECONDS_PER_RUN + SECONDS_PER_LESSON * _estimating(method.settings)
+    return setting_up + fmean(_planning_seconds(source, method, seed) for seed in range(3))
 
 
 def _planning_seconds(source: Source, method: Method, seed: int) -> float:

@@ -12,8 +12,8 @@ def compile_kernels():
 
     rule = gphh.load_rule("spt")
     record_decisions(under_way(random_shop(0), 0), rule, count=1).choices(rule)
-    for planner in ("dyro", "futures"):
-        gphh.plan(rule, planner=planner, jobs=20, warmup=0, iterations=2)
+    for preset in ("paper", "best"):
+        gphh.plan(rule, preset=preset, jobs=20, warmup=0, iterations=2)
 
 
 @pytest.hookimpl(optionalhook=True)

@@ -9,6 +9,7 @@ import pytest
 from gphh.api.planners import settle_planner
 from gphh.search.settings import PRESETS, Settings
 from gphh.search.settings_file import read_settings, write_settings
+from gphh.shop.orders import OrderBook
 from gphh.shop.scenario import load_scenario
 
 SHOP = load_scenario("wt095")
@@ -38,6 +39,26 @@ def test_a_written_file_outlasts_a_change_of_default(tmp_path):
     write_settings(tmp_path / "settings.toml", Settings(time_per_decision=5), "")
     text = (tmp_path / "settings.toml").read_text()
     assert all(f"\n{field.name.replace('_', '-')} = " in text for field in fields(Settings))
+
+
+def test_a_file_from_before_estimates_and_patience_opens_whole(tmp_path):
+    stored = {
+        "planner": "futures", "iterations": 600, "beta": 10.0, "candidates": 4, "floor-limit": 200,
+        "no-more-jobs": False, "alpha": 0.7, "exploration": 1.0, "prior-decay": 1.0,
+        "stop-early": True, "choose-by": "visits", "arrivals": 6.0, "idle-price": 3.5,
+        "margin": 0.5,
+    }  # fmt: skip
+    lines = ["format = 1", *(f"{key} = {json.dumps(value)}" for key, value in stored.items())]
+    (tmp_path / "settings.toml").write_text("\n".join(lines))
+    settings = read_settings(tmp_path / "settings.toml")
+    assert {key: getattr(settings, key.replace("-", "_")) for key in stored} == stored
+    assert (settings.estimates, settings.patience) == (0, 0.7)
+
+
+def test_the_best_preset_estimates_only_where_there_is_a_scenario_to_learn_from():
+    orders = OrderBook.of(SHOP.resized(jobs=5, warmup=0).instance(0), name="orders")
+    assert settle_planner({"preset": "best"}, SHOP).estimates > 0
+    assert settle_planner({"preset": "best"}, orders).estimates == 0
 
 
 def test_iterations_replace_the_time_budget_of_a_file(tmp_path):

@@ -42,6 +42,11 @@ SPT, RANDOM = load_rule("spt"), load_rule("random")
 SHORT = load_scenario("wt095", jobs=60, warmup=20)
 
 
+@pytest.fixture(autouse=True)
+def short_lessons(monkeypatch):
+    monkeypatch.setattr("gphh.search.pricing.PAIRS", 2000)
+
+
 def planned(instance, rule, settings, seed=0):
     return run_planner(instance, rule, settings, seed=seed).schedule
 

@@ -5,7 +5,7 @@ from typing import Any, TypedDict, cast
 
 from gphh.api.sources import SourceOptions, open_source
 from gphh.errors import GphhError, check_choice, check_number
-from gphh.search.settings import PRESETS, Settings
+from gphh.search.settings import PRESETS, PRESETS_FOR_ORDERS, Settings
 from gphh.search.settings_file import read_settings
 from gphh.shop.orders import OrderBook
 from gphh.shop.scenario import Scenario
@@ -48,7 +48,7 @@ def settle_planner(
         raise GphhError("give --preset or --settings, not both")
     if preset is not None:
         check_choice("preset", preset, PRESETS)
-        base = PRESETS[preset]
+        base = (PRESETS_FOR_ORDERS if isinstance(source, OrderBook) else PRESETS)[preset]
     else:
         base = Settings(default_planner) if file is None else read_settings(file)
     if "iterations" in given:
@@ -74,12 +74,14 @@ def open_and_settle(
     settings = settle_planner(planner_options, source, default_planner)
     notes = list(source.notes) if isinstance(source, OrderBook) else []
     unused = UNUSED_BY[settings.planner]
+    if settings.planner == "futures" and settings.estimates and isinstance(source, Scenario):
+        unused = ("alpha", "beta", "exploration")
     if idle := [f"--{name.replace('_', '-')}" for name in unused if options.get(name) is not None]:
         notes.append(f"{', '.join(idle)}: no effect with the planner {settings.planner}.")
     return source, settings, tuple(notes)
 
 
-UNUSED_BY = {
+UNUSED_BY: dict[str, tuple[str, ...]] = {
     "none": ("iterations", "time_per_decision", "alpha", "beta", "exploration", "no_more_jobs"),
     "mcts": ("alpha", "beta"),
     "dyro": (),

@@ -19,7 +19,11 @@ if TYPE_CHECKING:
 @click.option("--seed", type=int, help="The same seed gives the same rule.  [default: 0]")
 @click.option("--preset", metavar="default|paper", help="paper is the paper's plain GP.")
 @click.option("--population", type=int, help="Trees in a generation.  [default: 128]")
-@click.option("--generations", type=int, help="[default: 40, or as many as --minutes allows]")
+@click.option(
+    "--generations",
+    type=int,
+    help="Rounds of breeding.  [default: 40, or as many as --minutes allows]",
+)
 @click.option("--minutes", type=float, help="A time budget for the whole command.")
 @click.option("--features", metavar="paper|all", help="What a rule may use.  [default: all]")
 @click.option("--max-nodes", type=int, help="The size of the largest rule.  [default: 45]")

@@ -20,21 +20,29 @@ def planner_options(default: str = "dyro") -> Callable[[Command], Command]:
             help="The paper's search, or our strongest within the paper's time.",
         ),
         click.option("--settings", metavar="FILE", help="Planner settings, as gphh tune saves."),
-        click.option("--iterations", type=int, help="Rollouts for one decision, at most."),
+        click.option(
+            "--iterations", type=int, help="Rollouts for one decision, at most.  [default: 200]"
+        ),
         click.option(
             "--time-per-decision",
             type=float,
             metavar="MS",
             help="A time budget in place of --iterations. Results then vary from run to run.",
         ),
-        click.option("--alpha", type=float, help="Weight of tardiness against robustness, 0 to 1."),
+        click.option(
+            "--alpha",
+            type=float,
+            help="Weight of tardiness against robustness, 0 to 1.  [default: 0.5]",
+        ),
         click.option(
             "--beta",
             type=float,
             help="How far ahead idleness counts, in the shop's unit of time.  "
             "[default: 8 mean durations]",
         ),
-        click.option("--exploration", type=float, help="The search's exploration constant, c."),
+        click.option(
+            "--exploration", type=float, help="The search's exploration constant, c.  [default: 1]"
+        ),
         click.option(
             "--no-more-jobs",
             is_flag=True,
