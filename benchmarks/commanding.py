@@ -12,11 +12,11 @@ from measuring import RULES, command_seconds, print_table, scaled
 import gphh
 from gphh.shop.orders import OrderBook
 
-TINY_PLAN = "plan --rule spt --jobs 20 --warmup 0 --planner"
+TINY_PLAN = "plan --rule spt --jobs 20 --warmup 0"
 
 
 def startup(scale: float) -> None:
-    command_seconds(f"{TINY_PLAN} none")
+    command_seconds(f"{TINY_PLAN} --planner none")
     repeats = scaled(5, scale)
     print_table(
         f"Wall-clock seconds with the kernels on disk, median of {repeats}:",
@@ -34,8 +34,8 @@ def compilation(scale: float) -> None:
             "Wall-clock seconds for the first runs on a machine, one after the other:",
             ["command", "seconds"],
             (
-                [f"`gphh {TINY_PLAN} {planner}`", command_seconds(f"{TINY_PLAN} {planner}")]
-                for planner in ("none", "dyro", "futures")
+                [f"`gphh {TINY_PLAN} {flags}`", command_seconds(f"{TINY_PLAN} {flags}")]
+                for flags in ("--planner none", "--planner dyro", "--preset best")
             ),
         )
 
@@ -45,7 +45,7 @@ def orders(scale: float) -> None:
     jobs = spread.instance
     at_once = replace(jobs, release=0 * jobs.release, due=jobs.due - jobs.release)
     books = {"spread releases": spread, "all at once": OrderBook.of(at_once, name="backlog")}
-    command_seconds(f"{TINY_PLAN} none")
+    command_seconds(f"{TINY_PLAN} --planner none")
     with TemporaryDirectory() as folder:
         for name, formula in RULES.items():
             Path(folder, f"{name}.sym").write_text(formula)

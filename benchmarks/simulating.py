@@ -65,18 +65,26 @@ def simulation(scale: float) -> None:
 
 def decision(scale: float) -> None:
     scenario = WT095.resized(jobs=scaled(700, min(scale, 1)), warmup=scaled(300, min(scale, 1)))
-    simulators = laid_out(scenario, scaled(2, scale))
+    simulators = laid_out(scenario, scaled(1, scale))
 
     def milliseconds(settings: Settings, rule: Rule, simulators: list[Simulator]) -> float:
         warm_up(rule, settings)
         spent = sum(cpu_seconds(run_planner, each, rule, settings) for each in simulators)
         return 1000 * spent / sum(int(each.floor.clock["decisions"]) for each in simulators)
 
+    planners = {
+        "`--preset paper`": PRESETS["paper"],
+        "the default `dyro`": Settings(),
+        "`--preset best`": PRESETS["best"],
+    }
     print_table(
-        f"CPU ms for a `dyro` decision with `--preset paper` (100 iterations), over"
-        f" {len(simulators)} wt095 instances of {scenario.warmup} + {scenario.jobs} jobs:",
+        f"CPU ms for a decision, over {len(simulators)} × {scenario.jobs} wt095 jobs after"
+        f" {scenario.warmup}:",
         ["", *RULES],
-        [["a decision", *(milliseconds(PRESETS["paper"], rule, simulators) for rule in LOADED)]],
+        (
+            [name, *(milliseconds(settings, rule, simulators) for rule in LOADED)]
+            for name, settings in planners.items()
+        ),
     )
 
 
