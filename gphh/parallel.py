@@ -80,9 +80,17 @@ def _local_pool(count: int | None) -> Iterator[Pool]:
     except BrokenExecutor as error:
         raise GphhError("a worker was killed, perhaps for memory; try fewer --workers") from error
     finally:
-        with executor._work_ids.mutex:  # loky would look up these tasks after it has dropped them.
-            executor._work_ids.queue.clear()
-        executor.shutdown(kill_workers=True)
+        _shut_down(executor)
+
+
+def _shut_down(executor: Any) -> None:
+    """Kills the workers, and keeps loky from printing complaints about it."""
+    with executor._work_ids.mutex:  # It would look up these tasks after it has dropped them.
+        executor._work_ids.queue.clear()
+    feeder = executor._call_queue._thread
+    executor.shutdown(kill_workers=True)
+    if feeder is not None:  # This thread frees semaphores, which count as leaked if we exit first.
+        feeder.join(timeout=0.2)
 
 
 @contextmanager

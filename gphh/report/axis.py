@@ -50,8 +50,9 @@ def date_ticks(timeline: Timeline, begin: float, end: float) -> list[list[Tick]]
     levels = []
     for step, form in LEVELS:
         low, high = (moment.astype(f"datetime64[{step}]") for moment in (first, last))
-        if (high - low).astype(int) <= MAX_TICKS:
-            moments = np.arange(low, high + 2).astype("datetime64[s]")
+        if (steps := (high - low).astype(int)) <= MAX_TICKS:
+            offsets = np.arange(steps + 2).astype(f"timedelta64[{step}]")
+            moments = (low + offsets).astype("datetime64[s]")
             clock = (moments + WEEK_START * (step == "1W") - origin) / unit
             levels.append(_labelled(timeline, np.unique(timeline.working(clock)).tolist(), form))
     return levels
