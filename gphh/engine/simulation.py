@@ -13,7 +13,7 @@ from gphh.engine.resuming import floor_in_process, known_ends
 from gphh.engine.state import Floor
 from gphh.progress import Progress, silent
 from gphh.rules.library import AnyRule
-from gphh.shop.instance import Floats, Instance, Ints
+from gphh.shop.instance import Floats, Instance, Ints, Stream
 from gphh.shop.schedule import Schedule
 
 STRAGGLER_ARRIVALS = 50_000
@@ -77,8 +77,7 @@ class Simulator:
                 return at
             if self.instance.stream is None:
                 return FINISHED
-            jobs = self.instance.job_count
-            self._extend(self.instance.stream.first(jobs + min(jobs, STRAGGLER_ARRIVALS)))
+            self._fetch_arrivals(self.instance.stream)
 
     def next_choice(self, program: Program) -> int:
         """Runs to the next choice and returns its centre, or `FINISHED`."""
@@ -118,9 +117,9 @@ class Simulator:
         unit = floor.units.astype(np.int64) + 1
         return Schedule(instance, start, end, np.where(np.isnan(start), 0, unit))
 
-    def _extend(self, longer: Instance) -> None:
-        began, before = time.perf_counter(), self.floor
-        self._lay_out(longer)
+    def _fetch_arrivals(self, stream: Stream) -> None:
+        began, before, jobs = time.perf_counter(), self.floor, self.instance.job_count
+        self._lay_out(stream.first(jobs + min(jobs, STRAGGLER_ARRIVALS)))
         self.floor = carry_over(before, self.floor)
         self.floor.clock["horizon"] = self._initial.clock["horizon"]
         self.seconds_laying_out += time.perf_counter() - began
