@@ -5,7 +5,6 @@ import numpy as np
 from gphh.engine.kernels import score_queue
 from gphh.engine.layout import IMAGINED_JOBS, tabulate, twin
 from gphh.engine.program import Program
-from gphh.engine.records import Table
 from gphh.engine.simulation import Simulator
 from gphh.engine.state import Arrival, Operation
 from gphh.search.dyro import TreePlanner
@@ -13,9 +12,10 @@ from gphh.search.outcomes import normalised, reset_ranges
 from gphh.search.outlook import blank_outlook
 from gphh.search.planner import Candidate, Planner
 from gphh.search.pricing import Pricing
-from gphh.search.sampling import Contest, Entrant, Futures, enter, race, winner
+from gphh.search.sampling import Contest, Futures, enter, race
 from gphh.search.settings import Settings
-from gphh.shop.instance import Floats, Split
+from gphh.search.standings import blank_field, winner
+from gphh.shop.instance import Split
 
 MODEL_JOBS = 4000
 """How many jobs are drawn from a scenario, for imagined arrivals to be copied from."""
@@ -58,7 +58,7 @@ class FuturesPlanner(Planner):
             contest["estimates"], contest["caution"] = settings.estimates, pricing.caution
             outlook.prices[:] = pricing.prices
         self.futures = Futures(
-            contest, *_field(0), outlook, tabulate(models), models.routes[by_release]
+            contest, blank_field(0), outlook, tabulate(models), models.routes[by_release]
         )
         entropy = np.random.SeedSequence([Split.FUTURES, seed]).generate_state(1, np.uint64)
         contest["draws"] = entropy[0] >> 2
@@ -76,12 +76,13 @@ class FuturesPlanner(Planner):
                 self.futures, self.root, self.scratch, self.program, at, rollouts, effort
             )
         )
-        return int(self.futures.entrants["operation"][winner(self.futures, self.settings.margin)])
+        field = self.futures.field
+        return int(field.entrants["operation"][winner(field, self.settings.margin)])
 
     def candidates(self) -> list[Candidate]:
         if not self.raced:
             return self.tree_planner.candidates()
-        entrants, contest = self.futures.entrants, self.futures.contest
+        entrants, contest = self.futures.field.entrants, self.futures.contest
         return [
             Candidate(
                 int(each["operation"]),
@@ -109,13 +110,7 @@ class FuturesPlanner(Planner):
         """Starts a race among the jobs that the rule likes best."""
         score_queue(self.root, self.program, at)
         count = min(self.root.centres[at]["waiting"], self.settings.candidates)
-        entrants, squared_gaps = _field(count)
-        self.futures = self.futures._replace(entrants=entrants, squared_gaps=squared_gaps)
+        self.futures = self.futures._replace(field=blank_field(count))
         self.futures.contest["rollouts"] = 0
         reset_ranges(self.futures.contest)
         enter(self.futures, self.root, at, self.order)
-
-
-def _field(count: int) -> tuple[Table, Floats]:
-    """Blank entrants, and their squared gaps."""
-    return Entrant.table(count), np.zeros((count, count))

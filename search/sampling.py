@@ -12,24 +12,11 @@ from gphh.engine.kernels import choose, copy_state
 from gphh.engine.program import Program
 from gphh.engine.records import Table
 from gphh.engine.state import Floor, uniform
-from gphh.search.outcomes import Ranges, Tally, count, widen
+from gphh.search.outcomes import Ranges, count, widen
 from gphh.search.outlook import Outlook, describe, expected_cost, look_ahead, workload
 from gphh.search.rollout import play_out, rank, robustness, step
-from gphh.shop.instance import Floats, Ints
-
-FAIR_CHANCE = 6
-"""Every entrant meets at least this many futures."""
-PATIENCE_WITH_RULE = 2.0
-"""At least. To overrule the rule by chance costs more than to miss a better job."""
-
-
-class Entrant(Tally):
-    """A candidate job. Those still running have all met the same futures."""
-
-    running: bool
-    cost: float  # summed over its rollouts
-    last_cost: float
-    handicap: float  # added to each estimated cost
+from gphh.search.standings import Entrant, Field, charge, drop_losers
+from gphh.shop.instance import Ints
 
 
 class Contest(Ranges):
@@ -47,10 +34,7 @@ class Contest(Ranges):
 
 class Futures(NamedTuple):
     contest: Contest
-    entrants: Table
-    """[candidates] of `Entrant`, the rule's choice first."""
-    squared_gaps: Floats
-    """[candidates, candidates] Between two entrants' costs, summed over the futures."""
+    field: Field
     outlook: Outlook
     models: Table
     """[operations] of `Operation`: the jobs that imagined ones are copied from."""
@@ -65,12 +49,12 @@ def enter(futures: Futures, root: Floor, at: int, order: Ints) -> None:
     Estimates miss what the rule knows of the long run. So a job's handicap grows with how much
     less the rule likes it, and with the work on the floor.
     """
-    centre, stake = root.centres[at], 0.0
-    rank(root.values[: centre.waiting], order[: len(futures.entrants)])
+    centre, entrants, stake = root.centres[at], futures.field.entrants, 0.0
+    rank(root.values[: centre.waiting], order[: len(entrants)])
     if futures.contest.estimates > 0:
         describe(root, futures.outlook, root.clock.now)
         stake = futures.contest.caution * workload(futures.outlook)
-    for index, entrant in enumerate(futures.entrants):
+    for index, entrant in enumerate(entrants):
         entrant.position, entrant.running = order[index], True
         entrant.operation = root.queues.operation[centre.head + order[index]]
         entrant.handicap = stake * contrast(root.values[order[0]], root.values[order[index]])
@@ -99,32 +83,29 @@ def race(
 
     It is when one entrant is left or `rollouts` are spent. It pauses after `effort`.
     """
-    contest, entrants = futures.contest, futures.entrants
+    contest, field = futures.contest, futures.field
     while True:
-        running = drop_losers(futures)
+        running = drop_losers(field, contest.patience)
         if contest.rollouts > 0 and (running < 2 or contest.rollouts + running > rollouts):
             return True
         if effort <= 0:
             return False
         imagine(futures, root)
-        for index, entrant in enumerate(entrants):
+        for index, entrant in enumerate(field.entrants):
             if entrant.running:
                 copy_state(root, scratch)
-                try_out(futures, scratch, program, at, entrant)
-                for other in range(index):
-                    gap = entrant.last_cost - entrants[other].last_cost
-                    futures.squared_gaps[index, other] += gap**2
+                charge(field, index, try_out(futures, scratch, program, at, entrant))
                 effort -= scratch.clock.valued + len(scratch.machines)
 
 
 @spliced
-def try_out(futures: Futures, floor: Floor, program: Program, at: int, entrant: Entrant) -> None:
-    """One rollout. The errors of estimates at different times partly cancel in their mean."""
+def try_out(futures: Futures, floor: Floor, program: Program, at: int, entrant: Entrant) -> float:
+    """The cost of one rollout. The errors of estimates at different times partly cancel."""
     contest = futures.contest
     if contest.estimates == 0:
         then = step(floor, program, at, entrant.position)
         tardiness, early_use = play_out(floor, program, then)
-        entrant.last_cost = tardiness - contest.idle_price * early_use
+        cost = tardiness - contest.idle_price * early_use
     else:
         choose(floor, at, entrant.position)
         total = 0.0
@@ -133,11 +114,11 @@ def try_out(futures: Futures, floor: Floor, program: Program, at: int, entrant: 
             total += look_ahead(floor, program, futures.outlook, until)
             total += expected_cost(futures.outlook)
         tardiness, early_use = total / contest.estimates, robustness(floor)
-        entrant.last_cost = tardiness + entrant.handicap
-    entrant.cost += entrant.last_cost
+        cost = tardiness + entrant.handicap
     count(entrant, tardiness, early_use)
     widen(contest, tardiness, early_use)
     contest.rollouts += 1
+    return cost
 
 
 @inline
@@ -169,41 +150,3 @@ def imagine(futures: Futures, floor: Floor) -> None:
 def draw(contest: Contest) -> float:
     contest.draws += 1
     return uniform(contest.draws)
-
-
-@inline
-def drop_losers(futures: Futures) -> int:
-    """Retires the entrants that clearly lose to the leader, and counts who is left."""
-    first, running = leader(futures), 0
-    for index, entrant in enumerate(futures.entrants):
-        if entrant.running and entrant.visits >= FAIR_CHANCE and index != first:
-            patience = max(futures.contest.patience, PATIENCE_WITH_RULE if index == 0 else 0.0)
-            entrant.running = sure_lead(futures, first, index, patience) < 0
-        running += entrant.running
-    return running
-
-
-@kernel
-def winner(futures: Futures, margin: float) -> int:
-    """The leader, unless it beats the rule's choice by no more than `margin` standard errors."""
-    first = leader(futures)
-    return 0 if futures.entrants[0].running and sure_lead(futures, first, 0, margin) <= 0 else first
-
-
-@inline
-def leader(futures: Futures) -> int:
-    """The running entrant of least cost. Ties go to the one that the rule prefers."""
-    first, least = 0, np.inf
-    for index, entrant in enumerate(futures.entrants):
-        if entrant.running and entrant.cost < least:
-            first, least = index, entrant.cost
-    return first
-
-
-@inline
-def sure_lead(futures: Futures, first: int, other: int, errors: float) -> float:
-    """The mean cost that one running entrant saves over another, less so many standard errors."""
-    visits = futures.entrants[first].visits
-    mean = (futures.entrants[other].cost - futures.entrants[first].cost) / visits
-    variance = futures.squared_gaps[max(first, other), min(first, other)] / visits - mean**2
-    return mean - errors * math.sqrt(max(variance, 0.0) / visits)

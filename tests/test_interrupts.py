@@ -18,6 +18,7 @@ LONG_COMMANDS = [
     "plan --rule RAHEAD+WAHEAD --orders mountain.csv --planner none",
     f"plan --rule spt --orders backlog.csv {ENDLESS}",
     "plan --rule spt --planner futures --time-per-decision 60000",
+    "plan --rule gp-wt095 --preset best",
     f"dispatch --rule spt --orders backlog.csv --now 0 --no-more-jobs {ENDLESS}",
     f"compare spt --scenario wt095 --planner dyro --workers 2 {ENDLESS}",
     "evolve --scenario wt095 --preset paper --workers 2",

@@ -87,6 +87,19 @@ def test_planning_goes_on_when_more_arrivals_are_fetched(name):
     assert_feasible(schedule)
 
 
+def test_fetching_more_arrivals_does_not_count_in_the_seconds_of_a_run(monkeypatch):
+    class SlowStream:
+        def first(self, jobs):
+            clock.append(clock[-1] + 1000)
+            return stream.first(jobs)
+
+    clock, stream = [0], SHORT.instance(1).stream
+    monkeypatch.setattr("time.perf_counter", lambda: clock[-1])
+    few = replace(stream.first(80), stream=SlowStream())
+    assert run_planner(few, SPT, Settings("none")).seconds == 0
+    assert clock == [0, 1000]
+
+
 def assert_same_until(time, one, other, operations):
     """Of the first `operations`, the same start before `time` in both, and others do after it."""
     starts = [schedule.start[:operations] for schedule in (one, other)]

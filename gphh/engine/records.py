@@ -2,7 +2,7 @@
 
 import inspect
 from functools import cache
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 from numba import types
@@ -33,7 +33,7 @@ class Record:
 
     @classmethod
     def table(cls, rows: int) -> Table:
-        return np.zeros(rows, _layout(cls))
+        return np.zeros(rows, _layout(cast(type, cls)))
 
     @classmethod
     def single(cls, **values: float) -> Any:
