@@ -53,7 +53,7 @@ def feature(
 
 @feature("paper", "time", "duration of this operation")
 def PT(floor: Floor, op: Operation, slot: int) -> float:
-    return op.duration
+    return floor.queues.duration[slot]
 
 
 @feature("paper", "time", "duration of the job's next operation")

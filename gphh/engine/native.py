@@ -32,13 +32,14 @@ from gphh.engine.program import (
 )
 
 SIGNATURE = ir.FunctionType(ir.VoidType(), [lanes.VECTOR.as_pointer()])
-MOST_STEPS = 500
+STEPS = range(3, 501)
+"""With fewer, the call costs more than it saves; with more, making the code takes too long."""
 
 
 def compiled(program: Program) -> Program:
     """`program` with its arithmetic in machine code, where that pays."""
     codes = program.steps["code"]
-    if program.policy or len(codes) > MOST_STEPS or EXPONENTIAL in codes:
+    if program.policy or len(codes) not in STEPS or EXPONENTIAL in codes:
         return program
     _, address = _machine_code(len(program.features), tuple(program.steps.tolist()))
     return program._replace(native=address)

@@ -76,11 +76,11 @@ def measure(typing: Any, floor: Any, slot: Any, count: Any, codes: Any, register
             return context.get_function(kind, signature)(builder, arguments), signature.return_type
 
         def job_in(lane: ir.Value) -> tuple[Any, Any, Any]:
-            place = builder.trunc(builder.add(first, lane), cgutils.int32_t)
-            return *call(_waiting, (floor, types.uint32), state, place), place
+            place = builder.add(first, lane)
+            return *call(_waiting, (floor, types.uint64), state, place), place
 
         def value_of(compute: Any, op: Any, op_kind: Any, place: Any) -> ir.Value:
-            value, kind = call(compute, (floor, op_kind, types.uint32), state, op, place)
+            value, kind = call(compute, (floor, op_kind, types.uint64), state, op, place)
             return context.cast(builder, value, kind, types.float64)
 
         state, first, lane_count = values[:3]
