@@ -1,6 +1,6 @@
 """What a planner can be told, and the presets."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from gphh.errors import GphhError, check_choice, check_number
 
@@ -96,7 +96,9 @@ PRESETS = {
         margin=0.0,
     ),
 }
+FOR_ORDERS = Settings(alpha=0.7)
+"""The default for an order file. Real orders are seldom as hard pressed as the scenarios' jobs."""
 PRESETS_FOR_ORDERS = PRESETS | {
     # With nothing to learn estimates from, rollouts drain the floor, which is slower and noisier.
-    "best": Settings(planner="futures", iterations=600, beta=10.0, candidates=4),
+    "best": replace(FOR_ORDERS, planner="futures", iterations=600, beta=10.0, candidates=4),
 }

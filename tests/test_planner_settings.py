@@ -55,10 +55,11 @@ def test_a_file_from_before_estimates_and_patience_opens_whole(tmp_path):
     assert (settings.estimates, settings.patience) == (0, 0.7)
 
 
-def test_the_best_preset_estimates_only_where_there_is_a_scenario_to_learn_from():
+def test_an_order_file_has_its_own_default_and_best_preset():
     orders = OrderBook.of(SHOP.resized(jobs=5, warmup=0).instance(0), name="orders")
     assert settle_planner({"preset": "best"}, SHOP).estimates > 0
     assert settle_planner({"preset": "best"}, orders).estimates == 0
+    assert settle_planner({}, orders) == replace(settle_planner({}, SHOP), alpha=0.7)
 
 
 def test_iterations_replace_the_time_budget_of_a_file(tmp_path):

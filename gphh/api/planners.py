@@ -5,7 +5,7 @@ from typing import Any, TypedDict, cast
 
 from gphh.api.sources import SourceOptions, open_source
 from gphh.errors import GphhError, check_choice, check_number
-from gphh.search.settings import PRESETS, PRESETS_FOR_ORDERS, Settings
+from gphh.search.settings import FOR_ORDERS, PRESETS, PRESETS_FOR_ORDERS, Settings
 from gphh.search.settings_file import read_settings
 from gphh.shop.orders import OrderBook
 from gphh.shop.scenario import Scenario
@@ -46,11 +46,14 @@ def settle_planner(
     preset, file = given.pop("preset", None), given.pop("settings", None)
     if preset is not None and file is not None:
         raise GphhError("give --preset or --settings, not both")
+    orders = isinstance(source, OrderBook)
     if preset is not None:
         check_choice("preset", preset, PRESETS)
-        base = (PRESETS_FOR_ORDERS if isinstance(source, OrderBook) else PRESETS)[preset]
+        base = (PRESETS_FOR_ORDERS if orders else PRESETS)[preset]
+    elif file is not None:
+        base = read_settings(file)
     else:
-        base = Settings(default_planner) if file is None else read_settings(file)
+        base = replace(FOR_ORDERS if orders else Settings(), planner=default_planner)
     if "iterations" in given:
         if "time_per_decision" in given:
             raise GphhError("give --iterations or --time-per-decision, not both")

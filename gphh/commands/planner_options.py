@@ -32,7 +32,8 @@ def planner_options(default: str = "dyro") -> Callable[[Command], Command]:
         click.option(
             "--alpha",
             type=float,
-            help="Weight of tardiness against robustness, 0 to 1.  [default: 0.5]",
+            help="Weight of tardiness against robustness, 0 to 1.  "
+            "[default: 0.5, or 0.7 with --orders]",
         ),
         click.option(
             "--beta",
