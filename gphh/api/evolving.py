@@ -90,9 +90,8 @@ def evolve(
         probe_of(shop, start.mean_time)  # Compiles here, once, what each worker would otherwise.
         with parallel.workers(workers, cluster) as pool:
             if out is not None and not resume:
-                notes += keep_unfinished(
-                    checkpoints.checkpoint_path(out), checkpoints.read_checkpoint
-                )
+                path = checkpoints.checkpoint_path(out)
+                notes += keep_unfinished(path, checkpoints.read_checkpoint)
             save(run.state)
             outcome = run.complete(pool)
     except KeyboardInterrupt:
