@@ -9,9 +9,10 @@ import signal
 import threading
 import time
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import BrokenExecutor, CancelledError, Executor
+from concurrent.futures import BrokenExecutor, CancelledError
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, TypeVar
 
 from gphh import __version__
@@ -30,14 +31,14 @@ ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_
 class Pool:
     size: int = 1
     """How many tasks can run at once."""
-    executor: Executor | None = None
-    """Without one, tasks run in this process."""
+    submit: Callable[..., Any] | None = None
+    """Starts a task, and returns its future. Without it, tasks run in this process."""
 
     def map(self, function: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
         """The results in the order of `items`. Keep items small: send seeds, not instances."""
-        if self.executor is None:
+        if self.submit is None:
             return map(function, items)
-        futures = [self.executor.submit(function, item) for item in items]
+        futures = [self.submit(function, item) for item in items]
         return (future.result() for future in futures)
 
 
@@ -76,7 +77,7 @@ def _local_pool(count: int | None) -> Iterator[Pool]:
         with _interrupts_ignored():
             started = executor.submit(int)
         started.result()
-        yield Pool(count, executor)
+        yield Pool(count, executor.submit)
     except BrokenExecutor as error:
         raise GphhError("a worker was killed, perhaps for memory; try fewer --workers") from error
     finally:
@@ -131,7 +132,8 @@ def _cluster_pool(address: str) -> Iterator[Pool]:
         ) from error
     try:
         _check_cluster(client, address)
-        yield Pool(max(sum(client.nthreads().values()), 1), client.get_executor(pure=False))
+        # Not `client.get_executor`, which fails on a result that is lost while it is fetched.
+        yield Pool(max(sum(client.nthreads().values()), 1), partial(client.submit, pure=False))
     except (CancelledError, distributed.KilledWorker, distributed.comm.CommClosedError) as error:
         raise GphhError(f"the cluster at {address} went away before the work was done") from error
     finally:
