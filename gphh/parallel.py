@@ -4,6 +4,7 @@ A task must depend on its argument alone. Then the results are the same wherever
 when a cluster runs it again after losing a worker.
 """
 
+import logging
 import os
 import signal
 import threading
@@ -137,7 +138,17 @@ def _cluster_pool(address: str) -> Iterator[Pool]:
     except (CancelledError, distributed.KilledWorker, distributed.comm.CommClosedError) as error:
         raise GphhError(f"the cluster at {address} went away before the work was done") from error
     finally:
+        _close_quietly(client)
+
+
+def _close_quietly(client: Any) -> None:
+    """A client that is still calling a lost scheduler would log a traceback when it is closed."""
+    log = logging.getLogger("distributed.client")
+    was_disabled, log.disabled = log.disabled, True
+    try:
         client.close()
+    finally:
+        log.disabled = was_disabled
 
 
 def _check_cluster(client: Any, address: str) -> None:

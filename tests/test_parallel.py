@@ -1,7 +1,9 @@
 import json
+import logging
 import os
 import socket
 import sys
+import time
 from contextlib import ExitStack
 
 import pytest
@@ -49,33 +51,51 @@ def test_an_address_where_nobody_listens_is_named(gphh_cli, monkeypatch):
     assert f"no Dask scheduler answers at {address}" in result.stderr
 
 
-def test_a_cluster_gives_the_local_result_though_a_worker_is_killed(tmp_path, monkeypatch):
+@pytest.fixture
+def cluster(tmp_path):
+    """A Dask scheduler on this machine, its address, and a function that starts a worker."""
     contact = tmp_path / "scheduler.json"
     common = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
     common += ("--scheduler-file", contact)
+    worker = ("-m", "dask", "worker", "--no-nanny", "--nthreads", 2, *common)
     with ExitStack() as stack:
-        stack.enter_context(running("-m", "dask", "scheduler", "--port", 0, *common))
+        scheduler = stack.enter_context(running("-m", "dask", "scheduler", "--port", 0, *common))
         wait_until(lambda: contact.exists() and contact.read_text().endswith("}"))
         address = json.loads(contact.read_text())["address"]
+        yield scheduler, address, lambda: stack.enter_context(running(*worker, cwd=tmp_path))
 
-        monkeypatch.setattr(parallel, "CLUSTER_PATIENCE", 1.0)
-        with pytest.raises(GphhError, match="has no workers"):
-            gphh.evolve(**SMALL, cluster=address)
 
-        monkeypatch.setattr(parallel, "CLUSTER_PATIENCE", 120.0)
-        worker = ("-m", "dask", "worker", "--no-nanny", "--nthreads", 2, *common)
-        doomed, _ = (stack.enter_context(running(*worker, cwd=tmp_path)) for _ in range(2))
+def test_a_cluster_gives_the_local_result_though_a_worker_is_killed(cluster, monkeypatch):
+    _, address, start_worker = cluster
+    monkeypatch.setattr(parallel, "CLUSTER_PATIENCE", 1.0)
+    with pytest.raises(GphhError, match="has no workers"):
+        gphh.evolve(**SMALL, cluster=address)
 
-        def both_have_joined():
-            with parallel.workers(None, address) as pool:
-                return pool.size == 4
+    monkeypatch.setattr(parallel, "CLUSTER_PATIENCE", 120.0)
+    doomed, _ = start_worker(), start_worker()
 
-        def kill_midway(done, total, status):
-            if status.startswith("generation 2"):
-                doomed.kill()
+    def both_have_joined():
+        with parallel.workers(None, address) as pool:
+            return pool.size == 4
 
-        wait_until(both_have_joined)
-        remote = gphh.evolve(**SMALL, cluster=address, progress=kill_midway)
-        assert doomed.poll() is not None
+    def kill_midway(done, total, status):
+        if status.startswith("generation 2"):
+            doomed.kill()
+
+    wait_until(both_have_joined)
+    remote = gphh.evolve(**SMALL, cluster=address, progress=kill_midway)
+    assert doomed.poll() is not None
     local = gphh.evolve(**SMALL, workers=1)
     assert (remote.front, remote.curve, remote.scores) == (local.front, local.curve, local.scores)
+
+
+def test_a_lost_scheduler_gives_one_message(cluster, monkeypatch, caplog):
+    scheduler, address, start_worker = cluster
+    start_worker()
+    monkeypatch.setattr(parallel, "CLUSTER_PATIENCE", 120.0)
+    with pytest.raises(GphhError, match="went away"), parallel.workers(None, address) as pool:
+        monkeypatch.setattr(logging.getLogger("distributed"), "propagate", True)
+        results = pool.map(time.sleep, [600])
+        scheduler.kill()
+        list(results)
+    assert [record for record in caplog.records if record.levelno >= logging.ERROR] == []
