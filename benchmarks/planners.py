@@ -58,15 +58,18 @@ def column(name: str, instances: int, scores: dict[Key, Score]) -> dict[str, str
     cells = {"rule alone": f"{rule.ratio:.3f} ± {rule.ratio_interval:.3f}"}
     values = {}
     for planner in PLANNERS:
-        values[planner] = [scores[name, planner, seed].objective for seed in range(instances)]
+        runs = [scores[name, planner, seed] for seed in range(instances)]
+        values[planner] = [each.objective for each in runs]
         left, spread = paired_ratio(values[planner], rule.values[:instances])
         margin = math.hypot(spread * rule.ratio, left * rule.ratio_interval)
         direct = paired_ratio(values[planner], spt.values[:instances])
         cells[f"{planner}, in two steps"] = f"{left * rule.ratio:.3f} ± {margin:.3f}"
         cells[f"{planner}, directly"] = "{:.3f} ± {:.3f}".format(*direct)
         cells[f"{planner}, gain over the rule"] = f"{1 - left:.1%} ± {spread:.1%}"
+        pace = sum(each.seconds for each in runs) / sum(each.decisions for each in runs)
+        cells[f"{planner}, ms a decision"] = f"{1000 * pace:.1f}"
     wins = sum(best < dyro for dyro, best in zip(*values.values(), strict=True))
-    cells["best beats dyro"] = f"{wins} of {instances}, p = {wilcoxon(*values.values()):.3f}"
+    cells["best beats dyro"] = f"{wins} of {instances}, p = {wilcoxon(*values.values()):.2g}"
     return cells
 
 
