@@ -5,8 +5,7 @@
 Finished runs are kept in results/planners.jsonl, so it resumes; delete that file to start afresh.
 
 The ratio to `spt` varies much from one instance to the next, mostly through the rule and not the
-planner. So it is also estimated in two steps: planned over rule alone on the planned instances,
-times rule alone over `spt` on many more.
+planner. So it is also adjusted to many more instances, on which the rule alone is cheap to run.
 """
 
 import argparse
@@ -14,8 +13,12 @@ import json
 import math
 from pathlib import Path
 
+import numpy as np
+from scipy import stats
+
 import gphh
 from gphh import parallel
+from gphh.api.comparing import Result
 from gphh.rules.library import builtin_rule
 from gphh.search.settings import PRESETS, Settings
 from gphh.search.trials import Method, Score, Trial, run_trial
@@ -52,6 +55,18 @@ def measure(keys: list[Key], workers: int | None) -> dict[Key, Score]:
     return scores
 
 
+def adjusted(planned: list[float], rule: Result, spt: Result) -> tuple[float, float]:
+    """Fits a line to the planned ratio against the rule's, and reads it at the rule's usual ratio.
+
+    A planner's gain cannot simply be carried over: it is larger where the rule does worse.
+    """
+    count = len(planned)
+    alone, ratios = np.array([rule.values[:count], planned]) / spt.values[:count]
+    line = stats.linregress(alone - rule.ratio, ratios)
+    of_line = stats.t.ppf(0.975, count - 2) * line.intercept_stderr
+    return line.intercept, math.hypot(of_line, line.slope * rule.ratio_interval)
+
+
 def column(name: str, instances: int, scores: dict[Key, Score]) -> dict[str, str]:
     size = {"jobs": JOBS, "warmup": WARMUP[name], "instances": RULE_INSTANCES, "workers": 1}
     rule, spt = gphh.compare(builtin_rule(f"gp-{name}"), "PT/W", scenario=name, **size).results
@@ -61,10 +76,10 @@ def column(name: str, instances: int, scores: dict[Key, Score]) -> dict[str, str
         runs = [scores[name, planner, seed] for seed in range(instances)]
         values[planner] = [each.objective for each in runs]
         left, spread = paired_ratio(values[planner], rule.values[:instances])
-        margin = math.hypot(spread * rule.ratio, left * rule.ratio_interval)
         direct = paired_ratio(values[planner], spt.values[:instances])
-        cells[f"{planner}, in two steps"] = f"{left * rule.ratio:.3f} ± {margin:.3f}"
+        usual = adjusted(values[planner], rule, spt)
         cells[f"{planner}, directly"] = "{:.3f} ± {:.3f}".format(*direct)
+        cells[f"{planner}, adjusted"] = "{:.3f} ± {:.3f}".format(*usual)
         cells[f"{planner}, gain over the rule"] = f"{1 - left:.1%} ± {spread:.1%}"
         pace = sum(each.seconds for each in runs) / sum(each.decisions for each in runs)
         cells[f"{planner}, ms a decision"] = f"{1000 * pace:.1f}"
@@ -76,7 +91,7 @@ def column(name: str, instances: int, scores: dict[Key, Score]) -> dict[str, str
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("scenarios", nargs="*", default=list(WARMUP))
-    parser.add_argument("--instances", type=int, default=8)
+    parser.add_argument("--instances", type=int, default=36)
     parser.add_argument("--workers", type=int)
     given = parser.parse_args()
     seeds, names = range(given.instances), given.scenarios
