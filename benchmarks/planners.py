@@ -23,7 +23,7 @@ from gphh.rules.library import builtin_rule
 from gphh.search.settings import PRESETS, Settings
 from gphh.search.trials import Method, Score, Trial, run_trial
 from gphh.shop.scenario import load_scenario
-from gphh.statistics import paired_ratio, wilcoxon
+from gphh.statistics import CONFIDENCE, paired_ratio, wilcoxon
 
 JOBS = 3000
 WARMUP = {"t085": 500, "t095": 1000, "wt085": 500, "wt095": 1000}
@@ -63,7 +63,7 @@ def adjusted(planned: list[float], rule: Result, spt: Result) -> tuple[float, fl
     count = len(planned)
     alone, ratios = np.array([rule.values[:count], planned]) / spt.values[:count]
     line = stats.linregress(alone - rule.ratio, ratios)
-    of_line = stats.t.ppf(0.975, count - 2) * line.intercept_stderr
+    of_line = stats.t.ppf((1 + CONFIDENCE) / 2, count - 2) * line.intercept_stderr
     return line.intercept, math.hypot(of_line, line.slope * rule.ratio_interval)
 
 
