@@ -12,7 +12,7 @@ from simulating import ALONE, LOADED, WT095
 import gphh
 from gphh.rules.formula import ARITY, NUMBER, Node
 from gphh.rules.rule import Rule
-from gphh.search.running import run_planner, warm_up
+from gphh.search.run import run_planner, warm_up
 from gphh.shop.instance import Instance
 
 sys.path.append(str(CHECKOUT / "tests"))

@@ -10,11 +10,11 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from gphh.evolution.behaviour import probe_of
-from gphh.evolution.finishing import rule_of
-from gphh.evolution.generations import State
-from gphh.evolution.running import Run
+from gphh.evolution.finish import rule_of
+from gphh.evolution.fitness import SPT, Judge, trials
+from gphh.evolution.population import State
+from gphh.evolution.run import Run
 from gphh.evolution.settings import DEFAULT, PAPER, SURROGATES, Settings
-from gphh.evolution.trials import SPT, Judge, trials
 from gphh.parallel import Pool
 from gphh.shop.instance import Split
 from gphh.shop.scenario import load_scenario

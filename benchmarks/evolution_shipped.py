@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from gphh.engine.simulation import Simulator
+from gphh.engine.simulator import Simulator
 from gphh.rules.library import MANUAL_RULES, builtin_rule
 from gphh.shop.distributions import Choice
 from gphh.shop.scenario import Scenario, load_scenario

@@ -8,7 +8,7 @@ from unittest.mock import patch
 from measuring import print_table, scaled
 
 import gphh
-from gphh.engine.simulation import Simulator
+from gphh.engine.simulator import Simulator
 
 
 class Timing(NamedTuple):

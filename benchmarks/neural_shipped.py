@@ -5,10 +5,10 @@ import argparse
 import numpy as np
 from scipy.stats import wilcoxon
 
-from gphh.engine.simulation import Simulator
+from gphh.engine.simulator import Simulator
 from gphh.neural.episodes import untrained
 from gphh.rules.library import builtin_rule
-from gphh.search.running import run_planner
+from gphh.search.run import run_planner
 from gphh.search.settings import Settings
 from gphh.shop.scenario import load_scenario
 from gphh.shop.scenario_file import BUILT_IN

@@ -18,7 +18,7 @@ from scipy import stats
 
 import gphh
 from gphh import parallel
-from gphh.api.comparing import Result
+from gphh.api.compare import Result
 from gphh.rules.library import builtin_rule
 from gphh.search.settings import PRESETS, Settings
 from gphh.search.trials import Method, Score, Trial, run_trial

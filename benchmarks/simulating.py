@@ -9,10 +9,10 @@ from unittest.mock import patch
 import numpy as np
 from measuring import RULES, command_megabytes, cpu_seconds, print_table, scaled
 
-from gphh.engine.simulation import Simulator
+from gphh.engine.simulator import Simulator
 from gphh.rules.library import load_rule
 from gphh.rules.rule import Rule
-from gphh.search.running import run_planner, warm_up
+from gphh.search.run import run_planner, warm_up
 from gphh.search.settings import PRESETS, Settings
 from gphh.shop.scenario import Scenario, load_scenario
 from gphh.shop.scenario_file import numbered_centres

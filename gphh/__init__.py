@@ -15,18 +15,18 @@ if (_root / "setup.cfg").is_file():
 
 # The public API. A name's module loads on first use, which keeps `gphh --help` quick.
 _HOMES = {
-    "compare": "gphh.api.comparing",
-    "dispatch": "gphh.api.dispatching",
-    "evolve": "gphh.api.evolving",
-    "explain": "gphh.api.explaining",
-    "check": "gphh.api.checking",
-    "generate": "gphh.api.generating",
+    "compare": "gphh.api.compare",
+    "dispatch": "gphh.api.dispatch",
+    "evolve": "gphh.api.evolve",
+    "explain": "gphh.api.explain",
+    "check": "gphh.api.check",
+    "generate": "gphh.api.generate",
     "load_rule": "gphh.rules.library",
-    "plan": "gphh.api.planning",
-    "reproduce": "gphh.api.reproducing",
-    "show": "gphh.api.showing",
-    "train_drl": "gphh.api.training",
-    "tune": "gphh.api.tuning",
+    "plan": "gphh.api.plan",
+    "reproduce": "gphh.api.reproduce",
+    "show": "gphh.api.show",
+    "train_drl": "gphh.api.train_drl",
+    "tune": "gphh.api.tune",
 }
 __all__ = ["GphhError", "Interrupted", "__version__"]
 __all__.extend(_HOMES)

@@ -16,9 +16,9 @@ from gphh.rules.library import (
     rules_in,
     user_folder,
 )
-from gphh.rules.parser import parse_rule
 from gphh.rules.policy import Policy
-from gphh.rules.printer import format_rule
+from gphh.rules.syntax.parser import parse_rule
+from gphh.rules.syntax.printer import format_rule
 from gphh.storage import write_atomically
 
 _NAME = re.compile(r"[^\W_][\w.-]{0,59}")

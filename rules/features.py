@@ -13,7 +13,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from gphh.engine.state import Floor, Operation
+    from gphh.engine.floor import Floor, Operation
 
     Compute = Callable[[Floor, Operation, int], float]
 

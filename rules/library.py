@@ -10,10 +10,10 @@ from typing import Literal, get_args, overload
 
 from gphh.errors import GphhError, suggestion
 from gphh.rules.features import FEATURES
-from gphh.rules.parser import parse_rule
 from gphh.rules.policy import Policy
-from gphh.rules.printer import format_rule
 from gphh.rules.rule import Rule
+from gphh.rules.syntax.parser import parse_rule
+from gphh.rules.syntax.printer import format_rule
 from gphh.storage import PathLike, write_atomically
 
 AnyRule = Rule | Policy

@@ -20,6 +20,8 @@ class Rule:
     """Names for subtrees of `formula`, each after those that it uses."""
     header: Mapping[str, str] = field(default_factory=dict, hash=False)
     """The other header lines, such as `scenario` and `command`."""
+    route: Node | None = None
+    """The routing formula: an operation goes to the alternative with its lowest value."""
 
     @property
     def lines(self) -> list[tuple[str, Node]]:
@@ -56,7 +58,7 @@ class Rule:
         save_rule(self, path)
 
     def __str__(self) -> str:
-        from gphh.rules.printer import format_lines
+        from gphh.rules.syntax.printer import format_lines
 
         return "\n".join(format_lines(self))
 
@@ -65,6 +67,6 @@ class Rule:
         return f"<Rule {self.name}: {lines}>" if self.name not in ("", lines) else f"<Rule {lines}>"
 
     def _repr_latex_(self) -> str:
-        from gphh.rules.latex import format_latex
+        from gphh.rules.export.latex import format_latex
 
         return f"$\\displaystyle {format_latex(self)}$"

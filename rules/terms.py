@@ -5,8 +5,8 @@ from functools import partial
 from typing import NamedTuple
 
 from gphh.rules.formula import NUMBER, Node
-from gphh.rules.printer import format_formula
 from gphh.rules.rule import Rule
+from gphh.rules.syntax.printer import format_formula
 
 Position = tuple[int, ...]
 """Which argument to follow at each step down a tree."""

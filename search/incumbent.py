@@ -8,8 +8,8 @@ from gphh.engine import kernels
 from gphh.engine.events import NO_CHOICE
 from gphh.engine.layout import twin
 from gphh.engine.program import Program
-from gphh.engine.simulation import Simulator
-from gphh.search.dyro import TreePlanner
+from gphh.engine.simulator import Simulator
+from gphh.search.mcts import TreePlanner
 from gphh.search.rollout import position_of
 from gphh.search.settings import Settings
 
@@ -63,5 +63,5 @@ class IncumbentPlanner(TreePlanner):
         while at >= 0:
             pause = floor.clock["valued"] + program.effort
             at = kernels.follow(floor, program, at, pause, kernels.UNLIMITED)
-        if floor.clock["tardiness"] < self.tardiness:
-            self.plan, self.tardiness = feasible, floor.clock["tardiness"]
+        if floor.clock["cost"] < self.tardiness:
+            self.plan, self.tardiness = feasible, floor.clock["cost"]

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from gphh.engine.compiling import inline, kernel
-from gphh.engine.records import Record
+from gphh.engine.jit.compiler import inline, kernel
+from gphh.engine.jit.records import Record
 
 
 class Ranges(Record):

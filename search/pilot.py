@@ -5,16 +5,16 @@ from __future__ import annotations
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from gphh.engine.native import compiled
+from gphh.engine.jit.native import compiled
 from gphh.engine.program import assemble
-from gphh.engine.simulation import Simulator
+from gphh.engine.simulator import Simulator
 from gphh.rules.library import AnyRule
 from gphh.search.planner import Candidate, Planner
 from gphh.search.rollout import position_of
 from gphh.search.settings import Settings
 
 if TYPE_CHECKING:
-    from gphh.search.pricing import Pricing
+    from gphh.search.futures.pricing import Pricing
 
 
 class Pilot:
@@ -53,17 +53,17 @@ class Pilot:
 
             return IncumbentPlanner(*given)
         if self.settings.planner == "futures":
-            from gphh.search.futures import FuturesPlanner
+            from gphh.search.futures.race import FuturesPlanner
 
             return FuturesPlanner(*given, self._pricing)
-        from gphh.search.dyro import TreePlanner
+        from gphh.search.mcts import TreePlanner
 
         return TreePlanner(*given)
 
     @cached_property
     def _pricing(self) -> Pricing | None:
         """Learned once for a run. An order file gives no endless arrivals to learn from."""
-        from gphh.search.pricing import draw_lesson, learn_prices
+        from gphh.search.futures.pricing import draw_lesson, learn_prices
 
         stream = self.simulator.instance.stream
         if stream is None or not self.settings.estimates:

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from gphh.engine.floor import Arrival
 from gphh.engine.kernels import UNLIMITED
 from gphh.engine.layout import twin
 from gphh.engine.program import Program
-from gphh.engine.simulation import Simulator
-from gphh.engine.state import Arrival
+from gphh.engine.simulator import Simulator
 from gphh.search.rollout import fork
 from gphh.search.settings import Settings
 from gphh.search.thinning import thin_out

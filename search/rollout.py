@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from gphh.engine.compiling import inline, kernel, spliced
 from gphh.engine.events import NO_CHOICE, idle_weight
+from gphh.engine.floor import Floor
+from gphh.engine.jit.compiler import inline, kernel, spliced
+from gphh.engine.jit.records import Signed
 from gphh.engine.kernels import UNLIMITED, choose, copy_state, follow
 from gphh.engine.program import Program
-from gphh.engine.records import Signed
-from gphh.engine.state import Floor
 from gphh.shop.instance import Ints
 
 
@@ -18,7 +18,7 @@ def fork(real: Floor, root: Floor, beta: float) -> None:
     clock = root.clock
     clock.imagined, clock.logged = True, False
     clock.unfinished, clock.horizon, clock.next_arrival = UNLIMITED, np.inf, 0
-    clock.origin, clock.beta, clock.idleness, clock.tardiness = clock.now, beta, 0.0, 0.0
+    clock.origin, clock.beta, clock.idleness, clock.cost = clock.now, beta, 0.0, 0.0
     clock.valued = 0
 
 
@@ -43,7 +43,7 @@ def play_out(floor: Floor, program: Program, at: int) -> tuple[float, float]:
     """
     if at >= 0:
         follow(floor, program, at, Signed(UNLIMITED), Signed(UNLIMITED))
-    return floor.clock.tardiness, robustness(floor)
+    return floor.clock.cost, robustness(floor)
 
 
 @inline

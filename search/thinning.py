@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from gphh.engine.floor import Floor
 from gphh.engine.kernels import score_queue
 from gphh.engine.program import Program
-from gphh.engine.state import Floor
 from gphh.shop.instance import Ints
 
 SHORTEST_CUT = 3

@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gphh.engine.compiling import inline, kernel, spliced
+from gphh.engine.floor import Floor
+from gphh.engine.jit.compiler import inline, kernel, spliced
+from gphh.engine.jit.records import Table
 from gphh.engine.kernels import copy_state
 from gphh.engine.program import Program
-from gphh.engine.records import Table
-from gphh.engine.state import Floor
 from gphh.search.outcomes import Ranges, Tally, count, normalised, widen
 from gphh.search.rollout import look, play_out, rank, step
 from gphh.shop.instance import Floats, Ints

@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from gphh.engine.simulation import Simulator
+from gphh.engine.simulator import Simulator
 from gphh.progress import Progress, silent
 from gphh.rules.library import AnyRule
-from gphh.search.running import run_planner, warm_up
+from gphh.search.run import run_planner, warm_up
 from gphh.search.settings import Settings
 from gphh.shop.instance import Source, Split
 from gphh.shop.orders import OrderBook

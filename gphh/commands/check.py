@@ -9,10 +9,11 @@ import click
 
 from gphh.commands import Mistake
 from gphh.commands.console import note, say, say_json, say_table
-from gphh.commands.options import json_option, reading_options
+from gphh.commands.options import json_option
+from gphh.commands.reading import reading_options
 
 if TYPE_CHECKING:
-    from gphh.api.checking import Check
+    from gphh.api.check import Check
     from gphh.shop.orders import OrderBook
 
 
@@ -26,7 +27,7 @@ def command(file: str, as_json: bool, **options: Any) -> None:
     FILE is a CSV, TSV or XLSX table with one row per operation, or a benchmark file.
     The exit status is 2 if it has problems.
     """
-    from gphh.api.checking import check
+    from gphh.api.check import check
 
     result = check(file, **options)
     for text in result.notes:

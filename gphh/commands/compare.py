@@ -14,7 +14,7 @@ from gphh.commands.options import json_option, seed_option, source_options, work
 from gphh.commands.planner_options import planner_options
 
 if TYPE_CHECKING:
-    from gphh.api.comparing import Comparison
+    from gphh.api.compare import Comparison
 
 NAME_WIDTH = 40
 
@@ -32,7 +32,7 @@ def command(rules: tuple[str, ...], as_json: bool, **options: Any) -> None:
 
     Each RULE is a library name, a path or a formula.
     """
-    from gphh.api.comparing import compare
+    from gphh.api.compare import compare
 
     with progress_display("Comparing") as progress:
         result = compare(rules, progress=progress, **options)

@@ -8,12 +8,13 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from gphh.commands.console import note, progress_display, say, say_json, say_list
-from gphh.commands.options import json_option, reading_options, seed_option
+from gphh.commands.options import json_option, seed_option
 from gphh.commands.planner_options import planner_options
+from gphh.commands.reading import reading_options
 
 if TYPE_CHECKING:
-    from gphh.api.dispatching import Candidate, Dispatch, Queue, Task
-    from gphh.shop.timeline import Moment
+    from gphh.api.dispatch import Candidate, Dispatch, Queue, Task
+    from gphh.shop.time.timeline import Moment
 
 OUTLOOK = [">Job finishes", ">Due", ">Late by"]
 SEARCH = [">Prior", ">Visits", ">q", ">rho"]
@@ -41,7 +42,7 @@ def command(rule: str, as_json: bool, **options: Any) -> None:
     Rows with a start and an end are done, and rows with only a start are running.
     Jobs released after --now are left out.
     """
-    from gphh.api.dispatching import dispatch
+    from gphh.api.dispatch import dispatch
 
     with progress_display("Planning") as progress:
         result = dispatch(rule, progress=progress, **options)

@@ -50,7 +50,7 @@ def command(as_json: bool, **options: Any) -> None:
     The winner is chosen on validation instances and scored on test instances. An existing rule
     file is kept as a copy. Ctrl-C saves the best rule so far.
     """
-    from gphh.api.evolving import evolve
+    from gphh.api.evolve import evolve
 
     with progress_display("Evolving") as progress:
         result = evolve(progress=progress, **options)

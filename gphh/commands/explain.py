@@ -12,7 +12,7 @@ from gphh.commands.console import note, progress_display, say, say_json, say_tab
 from gphh.commands.options import json_option, seed_option, source_options
 
 if TYPE_CHECKING:
-    from gphh.api.explaining import Explanation
+    from gphh.api.explain import Explanation
     from gphh.engine.influence import Influence
 
 LABEL_WIDTH = 36
@@ -37,7 +37,7 @@ def command(rule: str, as_json: bool, **options: Any) -> None:
     RULE is a library name, a path or a formula. Without --scenario or --orders it runs on its own
     scenario, or else on wt095.
     """
-    from gphh.api.explaining import explain
+    from gphh.api.explain import explain
     from gphh.rules.policy import Policy
 
     with progress_display("Explaining") as progress:

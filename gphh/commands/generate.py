@@ -19,7 +19,7 @@ def command(as_json: bool, **options: Any) -> None:
     A scenario gives its warm-up jobs and then its recorded jobs. With --orders, any file that
     gphh reads becomes a clean table.
     """
-    from gphh.api.generating import generate
+    from gphh.api.generate import generate
 
     result = generate(**options)
     for text in result.notes:

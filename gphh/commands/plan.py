@@ -11,7 +11,7 @@ from gphh.commands.options import json_option, seed_option, source_options
 from gphh.commands.planner_options import planner_options
 
 if TYPE_CHECKING:
-    from gphh.api.planning import Plan
+    from gphh.api.plan import Plan
 
 JSON_KEYS = ("objective", "rule_alone", "decisions", "seconds", "rule", "planner", "jobs", "late")
 
@@ -29,7 +29,7 @@ def command(rule: str, as_json: bool, **options: Any) -> None:
 
     Without --scenario or --orders the rule runs on its own scenario, or else on wt095.
     """
-    from gphh.api.planning import plan
+    from gphh.api.plan import plan
 
     with progress_display("Planning") as progress:
         result = plan(rule, progress=progress, **options)

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import click
 
-from gphh.commands.options import Command, together
+from gphh.commands.flags import Command, together
 
 
 def planner_options(default: str = "dyro") -> Callable[[Command], Command]:

@@ -11,7 +11,7 @@ from gphh.commands.console import note, progress_display, say, say_json, say_tab
 from gphh.commands.options import json_option, seed_option, workers_options
 
 if TYPE_CHECKING:
-    from gphh.api.reproducing import Result
+    from gphh.api.reproduce import Result
 
 SHOWN = {
     "scenario": ("scenario", ""),
@@ -83,7 +83,7 @@ def command(experiment: str, as_json: bool, **options: Any) -> None:
 
     Each writes a CSV file and a figure. To resume after a kill, give the same command again.
     """
-    from gphh.api.reproducing import reproduce
+    from gphh.api.reproduce import reproduce
 
     with progress_display("Reproducing") as progress:
         done = reproduce(experiment, progress=progress, **options)

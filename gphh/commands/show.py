@@ -24,7 +24,7 @@ def command(rule: str, format: str, plot: str | None, as_json: bool) -> None:
     RULE is a library name, a path, a formula such as "PT/W", or a prefix tree such as "(/ PT W)".
     `gphh rules` lists the names, and `gphh rules features` what a formula can use.
     """
-    from gphh.api.showing import show
+    from gphh.api.show import show
 
     shown = show(rule, format=format, plot=plot)
     if as_json:

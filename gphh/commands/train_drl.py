@@ -24,7 +24,7 @@ def command(as_json: bool, **options: Any) -> None:
     policy file is kept as a copy. Ctrl-C saves the best policy so far. Training needs PyTorch;
     using a policy does not.
     """
-    from gphh.api.training import train_drl
+    from gphh.api.train_drl import train_drl
 
     with progress_display("Training") as progress:
         result = train_drl(progress=progress, **options)

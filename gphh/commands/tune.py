@@ -14,7 +14,7 @@ from gphh.commands.options import json_option, seed_option, source_options, work
 from gphh.commands.planner_options import planner_options
 
 if TYPE_CHECKING:
-    from gphh.api.tuning import Tuning, Verdict
+    from gphh.api.tune import Tuning, Verdict
 
 SPANS = ("beta", "arrivals")
 
@@ -43,7 +43,7 @@ def command(rule: str, as_json: bool, **options: Any) -> None:
     replaces them only if it is clearly better on new ones. A planner flag that you give stays
     fixed.
     """
-    from gphh.api.tuning import tune
+    from gphh.api.tune import tune
 
     with progress_display("Tuning") as progress:
         result = tune(rule, progress=progress, **options)

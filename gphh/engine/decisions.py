@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gphh.engine import lanes
-from gphh.engine.compiling import kernel
 from gphh.engine.events import FINISHED
+from gphh.engine.jit import lanes
+from gphh.engine.jit.compiler import kernel
 from gphh.engine.program import FEATURE_CODES, Program, assemble, calculate
 from gphh.engine.scoring import better
-from gphh.engine.simulation import Simulator
+from gphh.engine.simulator import Simulator
 from gphh.rules.formula import Node
 from gphh.rules.rule import Rule
 from gphh.shop.instance import Floats, Instance, Ints

@@ -6,10 +6,10 @@ so it would load everything again after each store.
 
 import numpy as np
 
-from gphh.engine import lanes
-from gphh.engine.compiling import inline
-from gphh.engine.records import Index, Signed
-from gphh.engine.state import Clock, Floor, Queues
+from gphh.engine.floor import Clock, Floor, Queues
+from gphh.engine.jit import lanes
+from gphh.engine.jit.compiler import inline
+from gphh.engine.jit.records import Index, Signed
 
 FINISHED = -1
 """Every job that counts is done."""
@@ -259,7 +259,7 @@ def complete(floor: Floor, host: Index) -> bool:
     centre.free = free
     following.inbound, following.inbound_work = inbound, inbound_work
     if not goes_on and op.recorded | clock.imagined:
-        clock.tardiness += op.weight * max(clock.now - op.due, 0.0)
+        clock.cost += op.weight * max(clock.now - op.due, 0.0)
         clock.unfinished -= 1
     return goes_on
 

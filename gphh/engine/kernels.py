@@ -1,12 +1,12 @@
 """The engine's entry points: run by a rule, take a choice, copy a floor."""
 
-from gphh.engine import lanes
-from gphh.engine.compiling import kernel
 from gphh.engine.events import NO_CHOICE, advance, move_slots, take
+from gphh.engine.floor import Floor
+from gphh.engine.jit import lanes
+from gphh.engine.jit.compiler import kernel
+from gphh.engine.jit.records import Index, overwrite
 from gphh.engine.program import Program
-from gphh.engine.records import Index, overwrite
 from gphh.engine.scoring import score
-from gphh.engine.state import Floor
 
 UNLIMITED = 1 << 62
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from gphh.engine import lanes
-from gphh.engine.compiling import kernel
-from gphh.engine.records import Table
-from gphh.engine.state import Arrival, Centre, Clock, Floor, Machine, Operation, Queues
+from gphh.engine.floor import Arrival, Centre, Clock, Floor, Machine, Operation, Queues
+from gphh.engine.jit import lanes
+from gphh.engine.jit.compiler import kernel
+from gphh.engine.jit.records import Table
 from gphh.shop.instance import Floats, Instance, Ints
 
 IMAGINED_JOBS = 128

@@ -7,9 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gphh.engine import lanes, network
-from gphh.engine.compiling import inline
-from gphh.engine.records import Index, Record, Table
+from gphh.engine.jit import lanes
+from gphh.engine.jit.compiler import inline
+from gphh.engine.jit.records import Index, Record, Table
+from gphh.engine.network import inference
 from gphh.rules.features import FEATURES
 from gphh.rules.formula import NUMBER, Node
 from gphh.rules.policy import Policy
@@ -49,7 +50,7 @@ STEP = Step.table(0).dtype
 class Program(NamedTuple):
     """A formula with each distinct feature and subtree computed once, for eight jobs at a time.
 
-    A policy has no features and no steps, and `network.Memory` describes its registers.
+    A policy has no features and no steps, and `inference.Memory` describes its registers.
     """
 
     features: Table
@@ -67,15 +68,15 @@ class Program(NamedTuple):
     def effort(self) -> int:
         """How many jobs this program values in about a tenth of a second."""
         if self.policy:
-            return network.EFFORT
+            return inference.EFFORT
         return 20_000_000 // (20 + len(self.features) + len(self.steps))
 
 
 def assemble(rule: Rule | Policy, mean_duration: float) -> Program:
     """The program for `rule` in a shop with this mean duration."""
     if isinstance(rule, Policy):
-        registers = network.registers_for(rule)
-        return Program(np.zeros(0, np.uint32), Step.table(0), registers, policy=network.address())
+        registers = inference.registers_for(rule)
+        return Program(np.zeros(0, np.uint32), Step.table(0), registers, policy=inference.address())
     return _assemble_formula(rule, mean_duration)
 
 

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from gphh.engine.compiling import kernel
 from gphh.engine.events import alert, enqueue, occupy
+from gphh.engine.floor import Floor
+from gphh.engine.jit.compiler import kernel
+from gphh.engine.jit.records import Index
 from gphh.engine.layout import empty_floor
-from gphh.engine.records import Index
-from gphh.engine.state import Floor
 from gphh.shop.instance import Floats, Instance, Ints, WorkInProcess
 
 
@@ -31,7 +31,7 @@ def floor_in_process(instance: Instance, state: WorkInProcess) -> Floor:
         done & (floor.operations["later"] == 0) & floor.operations["recorded"]
     )
     late = np.maximum(state.end[finished] - instance.due[job[finished]], 0.0)
-    floor.clock["tardiness"] = late @ instance.weight[job[finished]]
+    floor.clock["cost"] = late @ instance.weight[job[finished]]
     floor.clock["unfinished"] -= len(finished)
     return floor
 

@@ -8,11 +8,12 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from gphh.engine import lanes, native, network
-from gphh.engine.compiling import inline
+from gphh.engine.floor import Floor
+from gphh.engine.jit import lanes, native
+from gphh.engine.jit.compiler import inline
+from gphh.engine.jit.records import Index
+from gphh.engine.network import inference
 from gphh.engine.program import Program, calculate
-from gphh.engine.records import Index
-from gphh.engine.state import Floor
 from gphh.rules.features import FEATURES
 
 COMPUTES = [inline(feature.compute) for feature in FEATURES.values()]
@@ -22,7 +23,7 @@ COMPUTES = [inline(feature.compute) for feature in FEATURES.values()]
 def score(floor: Floor, at: int, program: Program) -> int:
     """Writes the rule's values for a centre's queue to `floor.values`, and returns its choice."""
     if program.policy:
-        return network.call(program.policy, floor, at, program.registers)
+        return inference.call(program.policy, floor, at, program.registers)
     head, waiting = floor.centres[Index(at)].head, floor.centres[Index(at)].waiting
     best, done = (0, np.nan), 0
     while True:

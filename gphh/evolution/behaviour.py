@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 from gphh.engine.decisions import record_decisions
 from gphh.errors import GphhError
+from gphh.evolution.fitness import SPT
 from gphh.evolution.trees import Tree, formula_of
-from gphh.evolution.trials import SPT
 from gphh.rules.rule import Rule
 from gphh.shop.instance import Floats, Source, Split
 

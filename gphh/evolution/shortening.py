@@ -4,6 +4,7 @@ import math
 import random
 
 from gphh.evolution.behaviour import Probe, probe_of
+from gphh.evolution.fitness import Heat, Judge, trials
 from gphh.evolution.trees import (
     Tree,
     constants,
@@ -14,7 +15,6 @@ from gphh.evolution.trees import (
     rounded,
     with_constants,
 )
-from gphh.evolution.trials import Heat, Judge, trials
 from gphh.shop.instance import Source, Split
 
 CUTS = 5
@@ -58,7 +58,7 @@ def pruned(probe: Probe, tree: Tree) -> Tree:
 
 def tidied(probe: Probe, tree: Tree) -> Tree:
     """`tree` pruned, and factored if that leaves its choices all but the same."""
-    from gphh.rules.symbolic import factored
+    from gphh.rules.simplify import factored
 
     tree, choices = pruned(probe, tree), probe.choices(tree)
     forms = (flatten(formula) for formula in factored(formula_of(tree)))

@@ -9,8 +9,8 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
+from gphh.evolution.fitness import Placing
 from gphh.evolution.trees import Tree
-from gphh.evolution.trials import Placing
 
 DOUBT = 1.01
 """A newcomer starts as if it had run one race, this far behind the elites."""

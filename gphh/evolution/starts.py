@@ -4,7 +4,7 @@ from gphh.evolution.settings import Settings
 from gphh.evolution.trees import Tree, flatten, folded
 from gphh.rules.features import feature_names
 from gphh.rules.library import MANUAL_RULES, builtin_rule
-from gphh.rules.parser import parse_rule
+from gphh.rules.syntax.parser import parse_rule
 
 TEMPLATES = (
     "PT*({mean} + PT + 0.4*{mean}*QW + 2*BWK + 0.4*BQW + 0.6*(WINB + WINB2) - WKR)/W"

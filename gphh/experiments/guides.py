@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from gphh.engine.simulation import Simulator
+from gphh.engine.simulator import Simulator
 from gphh.errors import GphhError
 from gphh.evolution.trees import arity, flatten, formula_of
 from gphh.rules.features import feature_names

@@ -70,7 +70,7 @@ def task_keys(tasks: Sequence[Task]) -> list[str]:
 def code_digest() -> str:
     """Changes with the source, as it does in a checkout while the version stays the same."""
     packages = ("gphh.shop", "gphh.rules", "gphh.engine", "gphh.search")
-    sources = [path for each in packages for path in sorted(Path(str(files(each))).glob("*.py"))]
+    sources = [path for each in packages for path in sorted(Path(str(files(each))).rglob("*.py"))]
     sources.append(Path(__file__).with_name("runs.py"))
     digest = hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()
     return f"{__version__} {np.__version__} {digest}"

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gphh.engine.simulation import Simulator
-from gphh.search.running import run_planner, warm_up
+from gphh.engine.simulator import Simulator
+from gphh.search.run import run_planner, warm_up
 from gphh.search.trials import Method
 from gphh.shop.instance import Ints, Split
 from gphh.shop.scenario import Scenario

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 from typing import Any, TypedDict
 
 from gphh.errors import GphhError, check_choice, check_number
-from gphh.files.headers import FIELDS, UNIT_WORDS
-from gphh.shop.dates import DATE_ORDERS
-from gphh.shop.timeline import UNITS, MomentLike
+from gphh.files.table.headers import FIELDS, UNIT_WORDS
+from gphh.shop.time.dates import DATE_ORDERS
+from gphh.shop.time.timeline import UNITS, MomentLike
 from gphh.storage import PathLike
 
 DECIMAL_MARKS = {".": "point", ",": "comma"}

@@ -12,13 +12,13 @@ import numpy as np
 
 from gphh.errors import GphhError, check_number, suggestion
 from gphh.files import limits
-from gphh.files.decoding import decode, read_bytes
 from gphh.files.findings import Findings, Unreadable, counted, quoted
-from gphh.files.routes import folded
-from gphh.shop.calendar import DAY, WEEK, Calendar
-from gphh.shop.dates import parse_date
+from gphh.files.formats.decoding import decode, read_bytes
+from gphh.files.table.routes import folded
 from gphh.shop.instance import Ints
-from gphh.shop.timeline import Timeline
+from gphh.shop.time.calendar import DAY, WEEK, Calendar
+from gphh.shop.time.dates import parse_date
+from gphh.shop.time.timeline import Timeline
 
 FORMAT = 1
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")

@@ -7,7 +7,7 @@ import numpy as np
 
 from gphh.engine.events import FINISHED
 from gphh.engine.program import Program, assemble
-from gphh.engine.simulation import Simulator
+from gphh.engine.simulator import Simulator
 from gphh.rules.policy import Policy
 from gphh.rules.rule import Rule
 

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gphh.engine.events import FINISHED
-from gphh.engine.network import parts
+from gphh.engine.network.inference import parts
 from gphh.engine.program import assemble
-from gphh.engine.simulation import Simulator
+from gphh.engine.simulator import Simulator
 from gphh.errors import GphhError, check_choice
 from gphh.rules.policy import CANDIDATES, COLUMNS, PARAMETERS, ROWS, Policy
 from gphh.shop.instance import Split
@@ -76,7 +76,7 @@ class ShopEnv(gymnasium.Env):
         if self._at != FINISHED:
             simulator.choose(self._at, int(self._memory.candidates[action]))
         observation, info = self._next_choice()
-        objective = float(simulator.floor.clock["tardiness"]) / self._scenario.jobs
+        objective = float(simulator.floor.clock["cost"]) / self._scenario.jobs
         reward, self._charged = self._charged - objective, objective
         return observation, reward, self._at == FINISHED, False, info
 

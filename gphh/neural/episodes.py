@@ -6,7 +6,7 @@ from statistics import fmean
 import numpy as np
 from numpy.typing import NDArray
 
-from gphh.engine.simulation import Simulator
+from gphh.engine.simulator import Simulator
 from gphh.neural.experience import gather
 from gphh.rules.policy import PARAMETERS, SHAPES, Policy
 from gphh.shop.instance import Source, Split

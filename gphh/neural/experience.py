@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from gphh.engine.network_exploring import GREEDY, explore
-from gphh.engine.simulation import Simulator
+from gphh.engine.network.exploring import GREEDY, explore
+from gphh.engine.simulator import Simulator
 from gphh.neural.rewards import rewards
 from gphh.rules.policy import CANDIDATES, Policy
 from gphh.shop.instance import Floats, Instance, Ints

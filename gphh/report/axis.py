@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gphh.shop.timeline import UNITS, Timeline
+from gphh.shop.time.timeline import UNITS, Timeline
 
 MAX_TICKS = 5000
 """A finer level than this is left out."""

@@ -11,7 +11,7 @@ from gphh.report.axis import date_ticks
 from gphh.report.outcome import COLOURS, LEGEND, Kind, Outcome
 from gphh.report.pages import render
 from gphh.shop.instance import Floats
-from gphh.shop.timeline import UNITS, Timeline
+from gphh.shop.time.timeline import UNITS, Timeline
 
 MAX_LATE_ROWS = 5000
 

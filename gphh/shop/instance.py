@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from enum import IntEnum
 from typing import Protocol
 
 import numpy as np
 from numpy.typing import NDArray
+
+from gphh.shop.objective import TARDINESS, Objective, job_cost
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -22,6 +25,57 @@ class WorkInProcess:
     """[operations] NaN where not started."""
     end: Floats
     """[operations] NaN where not done."""
+    centre: Ints | None = None
+    """[operations] Where the started ones ran. Without it, at the first of their alternatives."""
+    unit: Ints | None = None
+    """[operations] The machine that ran them, from 1 within the centre; 0 where not known."""
+
+
+@dataclass(frozen=True, eq=False)
+class Modes:
+    """The ways to run each operation: a centre, and the duration there."""
+
+    bounds: Ints
+    """[operations + 1] Operation o has the modes from `bounds[o]` up to `bounds[o + 1]`.
+
+    It has at least one, and no two at the same centre.
+    """
+    centre: Ints
+    """[modes]"""
+    duration: Floats
+    """[modes]"""
+
+    @property
+    def operation(self) -> Ints:
+        """[modes] The operation that each mode belongs to."""
+        return np.repeat(np.arange(len(self.bounds) - 1), np.diff(self.bounds))
+
+    @property
+    def first_centre(self) -> Ints:
+        """[operations]"""
+        return self.centre[self.bounds[:-1]]
+
+    @property
+    def mean_duration(self) -> Floats:
+        """[operations]"""
+        return np.add.reduceat(self.duration, self.bounds[:-1]) / np.diff(self.bounds)
+
+
+@dataclass(frozen=True, eq=False)
+class Setups:
+    """The time that a machine spends on a change of family, once the job is there.
+
+    Its first operation needs none, and neither does one of the family that it ran last.
+    """
+
+    family: Ints
+    """[operations] From 0. The families that `times` lists have the lowest numbers."""
+    times: Floats
+    """[tables, listed families, listed families] By (from, to); NaN where not listed."""
+    table: Ints
+    """[centres] Which of `times` holds at each centre."""
+    default: Floats
+    """[centres] For a change that is not listed."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,15 +90,15 @@ class Instance:
     release: Floats
     """[jobs]"""
     due: Floats
-    """[jobs]"""
+    """[jobs] Infinity for a component without a date of its own, which costs nothing."""
     weight: Floats
     """[jobs]"""
     routes: Ints
     """[jobs + 1] Job j has the operations from `routes[j]` up to `routes[j + 1]`, at least one."""
     centre: Ints
-    """[operations]"""
+    """[operations] With `alternatives`, their `first_centre`."""
     duration: Floats
-    """[operations]"""
+    """[operations] With `alternatives`, their `mean_duration`."""
     mean_duration: float
     """The shop's mean duration, known from the start. Always above 0."""
     recorded: range
@@ -53,6 +107,33 @@ class Instance:
     """Where more arrivals come from. Without one, these are all the jobs."""
     in_process: WorkInProcess | None = None
     """The state to start from. Without one, the shop starts empty."""
+    objective: Objective = Objective.TARDINESS
+    alternatives: Modes | None = None
+    """Only where some operation has a choice of centre."""
+    setups: Setups | None = None
+    closed: tuple[Floats, ...] | None = None
+    """[machines] of [windows, 2], centre by centre: from when, and until when, each is closed.
+
+    Windows are in order, finite and apart. Machines with the same ones share one array.
+    """
+    lag: Floats | None = None
+    """[operations] The time after each one before its job goes on, or is complete."""
+    parent: Ints | None = None
+    """[jobs] The job whose first operation waits for this one, or -1. There is no cycle."""
+    columns: Mapping[str, Floats] = field(default_factory=dict)
+    """[jobs] for each of the user's own numbers that a rule can read."""
+
+    @property
+    def parts(self) -> frozenset[str]:
+        """What this shop has beyond the classic one, by the names of the fields."""
+        names = ("alternatives", "setups", "closed", "lag", "parent")
+        return frozenset(name for name in names if getattr(self, name) is not None)
+
+    @property
+    def modes(self) -> Modes:
+        """`alternatives`, or else each operation's only mode."""
+        only = np.arange(len(self.centre) + 1)
+        return self.alternatives or Modes(only, self.centre, self.duration)
 
     @property
     def job_count(self) -> int:
@@ -67,6 +148,22 @@ class Instance:
     def work(self) -> Floats:
         """[jobs] The total duration of each job."""
         return np.add.reduceat(self.duration, self.routes[:-1])
+
+    def completion(self, end: Floats) -> Floats:
+        """[jobs] When each is complete, given the `end` of each operation."""
+        return (end if self.lag is None else end + self.lag)[self.routes[1:] - 1]
+
+    def tardiness(self, completion: Floats) -> Floats:
+        """[jobs]"""
+        return job_cost(TARDINESS, completion, self.release, self.due, 1.0)
+
+    def costs(self, completion: Floats) -> Floats:
+        """[jobs] What each adds to the objective, or holds it up to."""
+        return job_cost(self.objective.code, completion, self.release, self.due, self.weight)
+
+    def evaluate(self, completion: Floats) -> float:
+        """The objective over the recorded jobs."""
+        return self.objective.over(self.costs(completion)[self.recorded.start : self.recorded.stop])
 
 
 class Split(IntEnum):

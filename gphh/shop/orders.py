@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -10,8 +10,9 @@ from numpy.typing import NDArray
 
 from gphh.errors import GphhError
 from gphh.shop.instance import Floats, Instance, Ints, WorkInProcess
+from gphh.shop.objective import Objective
 from gphh.shop.schedule import Schedule
-from gphh.shop.timeline import MomentLike, Timeline
+from gphh.shop.time.timeline import MomentLike, Timeline
 
 PROBLEMS_SHOWN = 10
 FROM_SCRATCH = "Every job is taken from scratch; only gphh dispatch uses the start and end columns."
@@ -43,7 +44,7 @@ class Record:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class OrderBook:
-    """Orders as the user knows them. See `gphh.shop.timeline` for clock time and working time."""
+    """Orders as the user knows them. `Timeline` explains clock time and working time."""
 
     name: str
     instance: Instance
@@ -64,6 +65,10 @@ class OrderBook:
     """[jobs] Those that were given no release, and so are there whenever `at` asks."""
     now: float | None = None
     """The clock time given to `at`."""
+    details: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    """[operations] for each descriptive column of the input, such as the part, by its header."""
+    families: tuple[str, ...] = ()
+    """The names for the numbers in `instance.setups.family`."""
 
     @classmethod
     def of(cls, instance: Instance, *, name: str, centres: Sequence[str] = ()) -> OrderBook:
@@ -131,19 +136,23 @@ class OrderBook:
 
     def completion(self, schedule: Schedule) -> Floats:
         """[jobs] In clock time."""
-        return self.times(schedule)[1][schedule.instance.routes[1:] - 1]
+        return schedule.instance.completion(self.times(schedule)[1])
 
     def tardiness(self, schedule: Schedule) -> Floats:
         """[jobs] By the clock, in the duration unit: a late job stays late overnight."""
-        if self.timeline.calendar is None:
-            return schedule.tardiness
-        return np.maximum(self.completion(schedule) - self.due, 0.0)
+        return self._by_the_clock(schedule).tardiness(self.completion(schedule))
 
     def objective(self, schedule: Schedule) -> float:
-        """Mean weighted tardiness over the recorded jobs, by the clock."""
-        recorded = schedule.instance.recorded
-        costs = schedule.instance.weight * self.tardiness(schedule)
-        return float(np.mean(costs[recorded.start : recorded.stop]))
+        """The objective by the clock. A dated makespan counts from `now` or the first release."""
+        value = self._by_the_clock(schedule).evaluate(self.completion(schedule))
+        if schedule.instance.objective is Objective.MAKESPAN and self.timeline.origin is not None:
+            return value - (float(self.release.min()) if self.now is None else self.now)
+        return value
+
+    def _by_the_clock(self, schedule: Schedule) -> Instance:
+        if self.timeline.calendar is None:
+            return schedule.instance
+        return replace(schedule.instance, release=self.release, due=self.due)
 
     def _out_of_turn(self, record: Record) -> Iterator[tuple[int, str]]:
         for at in np.flatnonzero(np.isnan(record.start) & ~np.isnan(record.end)).tolist():

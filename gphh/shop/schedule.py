@@ -2,8 +2,6 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from gphh.shop.instance import Floats, Instance, Ints
 
 
@@ -17,24 +15,33 @@ class Schedule:
 
     instance: Instance
     start: Floats
-    """[operations]"""
+    """[operations] When the machine begins, set-up included."""
     end: Floats
     """[operations]"""
     unit: Ints
     """[operations] The machine's number within its centre, from 1; 0 where never started."""
+    centre: Ints
+    """[operations]"""
+    setup: Floats
+    """[operations] The working time that went into a set-up first."""
+
+    @property
+    def duration(self) -> Floats:
+        """[operations] The working time at the centre where each ran, without the set-up."""
+        modes = self.instance.modes
+        return modes.duration[modes.centre == self.centre[modes.operation]]
 
     @property
     def completion(self) -> Floats:
         """[jobs]"""
-        return self.end[self.instance.routes[1:] - 1]
+        return self.instance.completion(self.end)
 
     @property
     def tardiness(self) -> Floats:
         """[jobs]"""
-        return np.maximum(self.completion - self.instance.due, 0.0)
+        return self.instance.tardiness(self.completion)
 
     @property
     def objective(self) -> float:
-        """Mean weighted tardiness over the recorded jobs."""
-        recorded = slice(self.instance.recorded.start, self.instance.recorded.stop)
-        return float(np.mean((self.instance.weight * self.tardiness)[recorded]))
+        """The instance's objective, over the recorded jobs."""
+        return self.instance.evaluate(self.completion)

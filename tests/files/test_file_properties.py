@@ -12,8 +12,8 @@ from test_benchmark_files import MATRICES, PAIRS, SINGER_PINEDO, TAILLARD
 from test_shop_file import ORDERS, SHOP
 
 import gphh
-from gphh.files.reading import read_orders
-from gphh.files.writing import write_tables
+from gphh.files.formats.output import write_tables
+from gphh.files.read import read_orders
 
 PIECES = [*"0179aZé字 ,;\t\n\"'=+-@#<&|_", "_x000A_", "job", "Total"]
 JUNK = [

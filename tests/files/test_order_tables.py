@@ -5,7 +5,7 @@ from order_files import CLEAN, CLEAN_ROWS, read, refusal, rows, saved, told
 
 from gphh import GphhError
 from gphh.files import limits
-from gphh.files.reading import read_orders
+from gphh.files.read import read_orders
 
 HEADER, *BODY = CLEAN.splitlines()
 PLAIN = "job,machine,duration\n"

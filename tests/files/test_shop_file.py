@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 from order_files import read, refusal, saved, told
 
-from gphh.shop.calendar import DAY, Calendar
-from gphh.shop.timeline import Timeline
+from gphh.shop.time.calendar import DAY, Calendar
+from gphh.shop.time.timeline import Timeline
 
 HOUR = DAY // 24
 ORDERS = "job,machine,Hours,release\nA,Lathe,6,2024-03-01 13:00\nA,Saw,1,\n"

@@ -8,7 +8,7 @@ from order_files import CLEAN_ROWS, DATED_ROWS, rows, saved, told, workbook
 
 from gphh import GphhError
 from gphh.files import limits
-from gphh.files.reading import read_orders
+from gphh.files.read import read_orders
 
 HEADER = ["job", "step", "machine", "duration", "release", "due", "weight"]
 TABLE = [HEADER, *CLEAN_ROWS]

@@ -9,10 +9,10 @@ import pytest
 from order_files import CLEAN, CLEAN_ROWS, read, rows, saved
 
 import gphh
-from gphh.api.sources import open_source
-from gphh.engine.simulation import Simulator
-from gphh.files.reading import read_orders
-from gphh.files.schedules import check_schedule_path, write_schedule
+from gphh.api.options.sources import open_source
+from gphh.engine.simulator import Simulator
+from gphh.files.read import read_orders
+from gphh.files.write import check_schedule_path, write_schedule
 from gphh.shop.orders import OrderBook
 from gphh.shop.scenario import load_scenario
 

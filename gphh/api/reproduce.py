@@ -1,0 +1,172 @@
+"""`gphh.reproduce`: the tables and figures of the DyRo-MCTS paper, measured again."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from gphh import parallel
+from gphh.api.compare import MOST_INSTANCES
+from gphh.errors import GphhError, check_choice, check_number
+from gphh.experiments import figures, published
+from gphh.experiments.catalogue import EXPERIMENTS
+from gphh.experiments.design import PAPER, SCENARIOS, Experiment, Row
+from gphh.experiments.journal import Journal
+from gphh.experiments.measuring import Study
+from gphh.files.formats.output import write_tables
+from gphh.progress import Progress, silent
+from gphh.rules.library import RuleLike, builtin_rule
+from gphh.search.run import warm_up
+from gphh.storage import PathLike, check_writable, write_atomically
+
+FEWEST_FOR_WILCOXON = 6
+FITTED = (
+    "The shops run at the load that fits the paper's rule-alone results, 1% above its labels:"
+    " 0.8586 and 0.9596."
+)
+STAND_INS = {
+    "gp": "gp is one shipped rule for each scenario, with more features than the paper's.",
+    "drl": "drl is one shipped policy for each scenario, where the paper has the mean of 30.",
+    "mutants": "Mutants of the shipped gp rule stand in for the paper's 100 learned rules.",
+}
+
+
+@dataclass(frozen=True)
+class Result:
+    experiment: str
+    title: str
+    claim: str
+    """What the paper finds."""
+    size: str
+    rival: str
+    """What the `lead` columns compare with."""
+    rows: tuple[dict[str, Any], ...]
+    """As in the CSV file, with None for an empty cell."""
+    table: Path
+    figure: Path
+
+
+@dataclass(frozen=True)
+class Reproduction:
+    results: tuple[Result, ...]
+    """One for each experiment."""
+    runs: int
+    """How many were made now, and not found in the journal."""
+    notes: tuple[str, ...]
+
+
+def reproduce(
+    experiment: str,
+    *,
+    out: PathLike = "results",
+    full: bool = False,
+    instances: int | None = None,
+    jobs: int | None = None,
+    warmup: int | None = None,
+    scenarios: str | Sequence[str] = (),
+    rules: RuleLike | Sequence[RuleLike] = (),
+    planners: str | Sequence[str] = (),
+    seed: int = 0,
+    workers: int | None = None,
+    cluster: str | None = None,
+    progress: Progress = silent,
+) -> Reproduction:
+    """Runs one of the paper's experiments, or `all`, and writes a table and a figure into `out`.
+
+    `scenarios` and `rules` replace the experiment's own, and `planners` narrows the two tables.
+    Finished runs are kept in a journal in `out`, and are not made again.
+    """
+    check_choice("experiment", experiment, (*EXPERIMENTS, "all"))
+    check_number("seed", seed, least=0, whole=True)
+    if instances is not None:
+        check_number("instances", instances, least=1, most=MOST_INSTANCES, whole=True)
+    parallel.check_workers(workers, cluster)
+    given = {"instances": instances, "jobs": jobs, "warmup": warmup}
+    sizes = {name: value for name, value in given.items() if value is not None}
+    studies = {}
+    for name in EXPERIMENTS if experiment == "all" else [experiment]:
+        chosen = _narrowed(EXPERIMENTS[name], _listed(scenarios), _listed(rules), _listed(planners))
+        size = (chosen.full if full else chosen.size)._replace(**sizes)
+        studies[name] = Study.of(replace(chosen, size=size), seed)
+    folder = _prepare(out, [f"{name}.{suffix}" for name in studies for suffix in ("csv", "png")])
+    journal = Journal(folder / "journal.jsonl")
+
+    if any(study.experiment.variants for study in studies.values()):
+        warm_up(builtin_rule("spt"), PAPER)  # Compiles here, once, what each worker would.
+    results = []
+    with parallel.workers(workers, cluster) as pool:
+        for name, study in studies.items():
+            rows = study.measure(journal, pool, _labelled(progress, name))
+            results.append(_write(folder, name, study.experiment, rows))
+    notes = (note for study in studies.values() for note in _notes(study.experiment))
+    return Reproduction(tuple(results), journal.performed, tuple(dict.fromkeys(notes)))
+
+
+def _listed(given: object) -> tuple[Any, ...]:
+    if given is None:
+        return ()
+    listed = list(given) if isinstance(given, list | tuple) else [given]
+    return tuple(each for at, each in enumerate(listed) if each not in listed[:at])
+
+
+def _narrowed(
+    experiment: Experiment,
+    scenarios: tuple[str, ...],
+    rules: tuple[RuleLike, ...],
+    planners: tuple[str, ...],
+) -> Experiment:
+    for scenario in scenarios:
+        check_choice("scenario", scenario, SCENARIOS)
+    for planner in planners:
+        check_choice("planner", planner, published.PLANNERS)
+    if planners and not experiment.tabulated:
+        raise GphhError("--planner goes with the experiments table1 and table3")
+    return replace(
+        experiment,
+        scenarios=scenarios or experiment.scenarios,
+        rules=rules or experiment.rules,
+        variants=tuple(v for v in experiment.variants if not planners or v.planner in planners),
+    )
+
+
+def _prepare(out: PathLike, names: list[str]) -> Path:
+    folder = Path(out)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except FileExistsError:
+        raise GphhError(f"--out {out}: this is a file, and the results need a folder") from None
+    except OSError as error:
+        raise GphhError(f"cannot make the folder {out}: {error.strerror}") from error
+    for name in names:
+        check_writable(folder / name)
+    return folder
+
+
+def _labelled(progress: Progress, name: str) -> Progress:
+    return lambda done, total, status: progress(done, total, f"{name}: {status}")
+
+
+def _write(folder: Path, name: str, experiment: Experiment, rows: list[Row]) -> Result:
+    instances, jobs, warmup, _ = experiment.size
+    size = (
+        f"{instances:,} {experiment.split.name.lower()} instance{'s' * (instances > 1)}"
+        f" of {jobs:,} jobs after {warmup:,} of warm-up, at the fitted load"
+    )
+    table, figure = folder / f"{name}.csv", folder / f"{name}.png"
+    write_tables(table, {name: {column: [row[column] for row in rows] for column in rows[0]}})
+    write_atomically(figure, figures.picture(experiment, rows, size))
+    rival = ", ".join(f"{setting} {value}" for setting, value in experiment.against.items())
+    return Result(name, experiment.title, experiment.claim, size, rival, tuple(rows), table, figure)
+
+
+def _notes(experiment: Experiment) -> list[str]:
+    notes = [FITTED, *(text for name, text in STAND_INS.items() if name in experiment.rules)]
+    size, full = experiment.size, experiment.full
+    if experiment.tabulated and (size.jobs < full.jobs or size.warmup < full.warmup):
+        notes.append(
+            "These instances are shorter than the paper's, so queues have less time to build:"
+            " compare gains and ratios with it, and not means. --full is its size."
+        )
+    if experiment.variants and size.instances < FEWEST_FOR_WILCOXON:
+        notes.append(f"With fewer than {FEWEST_FOR_WILCOXON} instances, no test can reach 0.05.")
+    return notes

@@ -1,0 +1,176 @@
+"""`gphh.train_drl`."""
+
+import time
+from dataclasses import dataclass, replace
+from importlib.util import find_spec
+from pathlib import Path
+from statistics import fmean
+
+import numpy as np
+
+from gphh import __version__
+from gphh.api.options.evolution import Options, flags, plain
+from gphh.api.options.long_runs import (
+    check_resumable,
+    interrupted,
+    keep_unfinished,
+    save_beside_earlier,
+)
+from gphh.engine.simulator import Simulator
+from gphh.errors import GphhError, check_number
+from gphh.evolution.checkpoint import fingerprint
+from gphh.evolution.population import ratio
+from gphh.neural.checkpoints import Checkpoint, checkpoint_path, read_checkpoint, write_checkpoint
+from gphh.neural.episodes import first_state, run_episode, untrained
+from gphh.progress import Progress, silent
+from gphh.rules.library import AnyRule, builtin_rule
+from gphh.rules.policy import Policy
+from gphh.rules.policy_file import check_policy_path
+from gphh.shop.instance import Split
+from gphh.shop.scenario import Scenario, load_scenario
+from gphh.storage import PathLike, check_writable
+
+DEFAULTS = {"seed": 0, "episodes": 20}
+SIZES = ("jobs", "warmup", "utilisation")
+MAX_EPISODES = 100_000
+VALIDATION_INSTANCES = 10
+TEST_INSTANCES = 30
+TESTS_PER_EPISODE = 10
+"""About how many test instances take as long as an episode, for the progress display."""
+
+
+@dataclass(frozen=True)
+class Training:
+    policy: Policy
+    """The network after the episode that did best on the validation instances."""
+    objective: float
+    """Its mean weighted tardiness on the test instances."""
+    ratio: float
+    """The same, as a ratio to `spt`."""
+    untrained_ratio: float
+    """That of the network before training."""
+    instances: int
+    curve: tuple[float, ...]
+    """The ratio to `spt` on the validation instances, after each episode."""
+    seconds: float
+    notes: tuple[str, ...]
+    """What the user must be told."""
+
+    def __str__(self) -> str:
+        return (
+            f"Mean weighted tardiness {self.objective:,.5g} on {self.instances} test instances:"
+            f" {self.ratio:.3f} of spt, from {self.untrained_ratio:.3f} before training."
+        )
+
+
+def train_drl(
+    *,
+    scenario: PathLike | None = None,
+    jobs: int | None = None,
+    warmup: int | None = None,
+    utilisation: float | None = None,
+    seed: int | None = None,
+    episodes: int | None = None,
+    out: PathLike | None = None,
+    resume: bool = False,
+    progress: Progress = silent,
+) -> Training:
+    """Trains a dispatching policy for a scenario by double deep Q-learning.
+
+    An option left at None takes its default (seed 0, 20 episodes), or on `resume` the
+    checkpoint's. With `out`, the policy is saved there, and a checkpoint beside it after each
+    episode. Ctrl-C saves the best policy so far and raises `Interrupted`.
+    """
+    began = time.monotonic()
+    if find_spec("torch") is None:
+        raise GphhError("train-drl needs PyTorch: pip install 'gphh[neural]'")
+    if out is not None:
+        check_policy_path(out)
+        check_writable(out, inputs=[scenario])
+        check_writable(checkpoint_path(out), inputs=[scenario])
+    elif resume:
+        raise GphhError("resume needs out, the policy file beside which the checkpoint lies")
+    named = {"scenario": scenario, "jobs": jobs, "warmup": warmup, "utilisation": utilisation}
+    named |= {"seed": seed, "episodes": episodes}
+    given = {name: plain(value) for name, value in named.items() if value is not None}
+    shop, run = _resumed(given, checkpoint_path(out)) if resume and out else _begun(given)
+    notes = keep_unfinished(checkpoint_path(out), read_checkpoint) if out and not resume else []
+
+    episodes, seed = int(run.options["episodes"]), int(run.options["seed"])
+    total = episodes + TEST_INSTANCES / TESTS_PER_EPISODE
+    validation = [
+        Simulator(shop.instance(index, Split.VALIDATION)) for index in range(VALIDATION_INSTANCES)
+    ]
+    spt = fmean(each.objective(builtin_rule("spt")) for each in validation)
+    skipped = len(run.state.curve)
+    try:
+        for done in range(skipped + 1, episodes + 1):
+            run = replace(run, state=run_episode(run.state, shop, validation, seed))
+            if out is not None:
+                write_checkpoint(checkpoint_path(out), run)
+            status = f"episode {done}, best {ratio(min(run.state.curve), spt):.3f} × spt"
+            progress(done - skipped, total - skipped, status)
+        objective, before, baseline = _test(shop, run)
+    except KeyboardInterrupt:
+        if not run.state.curve:
+            raise
+        policy = _labelled(shop, run, {"note": "interrupted, and not tested"})
+        title = f"The best policy up to episode {len(run.state.curve)}"
+        raise interrupted(policy, title, out, notes) from None
+
+    test = ratio(objective, baseline)
+    score = f"{objective:.5g}, or {test:.3f} of spt, on {TEST_INSTANCES} test instances"
+    policy = _labelled(shop, run, {"test-score": score})
+    if out is not None:
+        notes += save_beside_earlier(policy, out)
+    curve = tuple(ratio(each, spt) for each in run.state.curve)
+    seconds = time.monotonic() - began
+    return Training(
+        policy, objective, test, ratio(before, baseline), TEST_INSTANCES, curve, seconds, (*notes,)
+    )
+
+
+def _begun(given: Options) -> tuple[Scenario, Checkpoint]:
+    options = {name: value for name, value in given.items() if name not in DEFAULTS}
+    options |= {name: given.get(name, value) for name, value in DEFAULTS.items()}
+    shop = _checked_scenario(options)
+    return shop, Checkpoint(options, fingerprint(shop), first_state(options["seed"]))
+
+
+def _resumed(given: Options, path: Path) -> tuple[Scenario, Checkpoint]:
+    """The saved run, with a new number of episodes if one is given. No other option may change."""
+    saved = read_checkpoint(path)
+    for name, value in given.items():
+        if name != "episodes" and value != saved.options.get(name):
+            raise GphhError(
+                f"cannot resume with {flags({name: value})}:"
+                f" {path} was made with {flags(saved.options)}"
+            )
+    options = saved.options | given
+    shop = _checked_scenario(options)
+    changed = fingerprint(shop) != saved.shop
+    check_resumable(shop.name, changed, "--episodes", options["episodes"], len(saved.state.curve))
+    return shop, replace(saved, options=options)
+
+
+def _checked_scenario(options: Options) -> Scenario:
+    check_number("seed", options.get("seed"), least=0, whole=True)
+    check_number("episodes", options.get("episodes"), least=1, most=MAX_EPISODES, whole=True)
+    if "scenario" not in options:
+        raise GphhError("say which shop to train for: --scenario NAME or --scenario FILE")
+    return load_scenario(str(options["scenario"]), **{name: options.get(name) for name in SIZES})
+
+
+def _test(shop: Scenario, run: Checkpoint) -> list[float]:
+    """The objective on test instances of the best policy, the untrained one and `spt`."""
+    rules: list[AnyRule] = [run.state.best, untrained(run.options["seed"]), builtin_rule("spt")]
+    simulators = (Simulator(shop.instance(index, Split.TEST)) for index in range(TEST_INSTANCES))
+    return np.mean([list(map(each.objective, rules)) for each in simulators], axis=0).tolist()
+
+
+def _labelled(shop: Scenario, run: Checkpoint, remarks: dict[str, str]) -> Policy:
+    """The best policy, with a header that says how to make it again."""
+    options = run.options | {"episodes": len(run.state.curve)}
+    header = {name: str(options[name]) for name in ("scenario", "seed")}
+    header |= {"command": f"gphh train-drl {flags(options)}", "version": __version__}
+    return replace(run.state.best, mean_time=shop.mean_duration, header=header | remarks)

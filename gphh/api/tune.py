@@ -1,0 +1,172 @@
+"""`gphh.tune`: planner settings for one shop and rule."""
+
+from dataclasses import asdict, dataclass
+from statistics import fmean
+from typing import Any, Unpack
+
+from gphh import __version__, parallel
+from gphh.api.options.planning import PlanOptions, open_and_settle
+from gphh.api.options.sources import input_paths
+from gphh.errors import GphhError, check_number
+from gphh.progress import Progress, silent
+from gphh.rules.library import AnyRule, RuleLike, load_rule, rule_file
+from gphh.search.run import warm_up
+from gphh.search.settings import Settings
+from gphh.search.settings_file import write_settings
+from gphh.search.trials import Method, Score, Trial, run_trial
+from gphh.search.tune import Effort, Match, Race, fit_effort, searchable
+from gphh.shop.history import ENOUGH_ORDERS, split_history
+from gphh.shop.instance import Source, Split
+from gphh.shop.orders import OrderBook
+from gphh.shop.scenario import Scenario
+from gphh.storage import PathLike, check_writable, keep_earlier
+
+CORES = 2
+"""`minutes` is for a machine with so many, whatever this one has."""
+MOST_MINUTES = 10_000
+FEW_JOBS = 200
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """The starting settings and the race's winner on the same instances."""
+
+    start: float
+    """Mean weighted tardiness."""
+    winner: float
+    ratio: float
+    """Of the winner to the start."""
+    interval: float
+    """Half the width of the ratio's 95% interval. NaN on a single instance."""
+    start_ms: float
+    """For a decision."""
+    winner_ms: float
+    instances: int
+    jobs: int
+
+
+@dataclass(frozen=True)
+class Tuning:
+    rule: str
+    source: str
+    settings: dict[str, Any]
+    """The winner if it is adopted, or else the start. Spans of time are in mean durations."""
+    adopted: bool
+    """Whether the winner's lead in `validation` is larger than its interval."""
+    changes: dict[str, tuple[Any, Any]]
+    """Each setting in which the two differ: the start's value, and the winner's."""
+    validation: Verdict
+    """On instances that the race did not see."""
+    test: Verdict
+    held_out: Verdict | None
+    """On the latest quarter of an order file, in working time."""
+    notes: tuple[str, ...]
+
+
+def tune(
+    rule: RuleLike,
+    *,
+    minutes: float = 2.0,
+    seed: int = 0,
+    out: PathLike | None = None,
+    workers: int | None = None,
+    cluster: str | None = None,
+    progress: Progress = silent,
+    **options: Unpack[PlanOptions],
+) -> Tuning:
+    """Races settings near the defaults, a `preset` or a `settings` file, and saves them in `out`.
+
+    A planner option that is given stays fixed. `minutes` sets the amount of work: about what two
+    cores do in that time. Without a source, the rule's own scenario serves.
+    """
+    check_number("minutes", minutes, above=0, most=MOST_MINUTES)
+    check_number("seed", seed, least=0, whole=True)
+    parallel.check_workers(workers, cluster)
+    loaded = load_rule(rule)
+    if out is not None:
+        check_writable(out, inputs=[*input_paths(options), rule_file(rule)])
+    opened, start, notes = open_and_settle(options, loaded.header.get("scenario"), "dyro")
+    _check_tunable(start)
+    searched = searchable(start, [name for name, value in options.items() if value is not None])
+    source, later, remarks = _split(opened)
+
+    warm_up(loaded, start)
+    effort = fit_effort(source, Method(loaded, start), 60 * minutes * CORES)
+    with parallel.workers(workers, cluster) as pool:
+        race = Race(loaded, effort, seed, pool, progress)
+        winner = race.winner(start, searched)
+        validation, test = (race.match(start, winner, s) for s in (Split.VALIDATION, Split.TEST))
+        held_out = _held_out(later, loaded, (start, winner), seed, pool) if later else None
+
+    chosen = winner if validation.convincing else start
+    remarks += _cautions(effort, minutes, start)
+    if out is not None:
+        remarks += _save(out, chosen, f"{loaded.name} on {source.name}, seed {seed}")
+    pairs = {name: (getattr(start, name), getattr(winner, name)) for name in searched}
+    return Tuning(
+        rule=loaded.name,
+        source=source.name,
+        settings=asdict(chosen),
+        adopted=validation.convincing,
+        changes={name: pair for name, pair in pairs.items() if pair[0] != pair[1]},
+        validation=_verdict(validation, effort.source.jobs),
+        test=_verdict(test, effort.source.jobs),
+        held_out=held_out,
+        notes=(*notes, *remarks),
+    )
+
+
+def _check_tunable(start: Settings) -> None:
+    if start.planner == "none":
+        raise GphhError("the planner none has nothing to tune; choose mcts, dyro or futures")
+    if start.no_more_jobs:
+        raise GphhError("tuning is for a shop whose jobs keep coming; give --no-more-jobs to plan")
+
+
+def _split(opened: Scenario | OrderBook) -> tuple[Source, OrderBook | None, list[str]]:
+    """What to tune on, the held-out part of an order history, and what to tell the user."""
+    if isinstance(opened, Scenario):
+        return opened, None, []
+    history, later = split_history(opened.instance, opened.name)
+    short = (
+        f"The history is too short to trust the result: {history.orders} orders to tune on and"
+        f" {later.job_count} held out, where tuning needs {ENOUGH_ORDERS} or more."
+    )
+    return history, OrderBook.of(later, name=opened.name), [short] if history.too_short else []
+
+
+def _held_out(
+    book: OrderBook, rule: AnyRule, both: tuple[Settings, Settings], seed: int, pool: parallel.Pool
+) -> Verdict:
+    trials = [Trial(book, seed, (Method(rule, settings),)) for settings in both]
+    return _verdict(Match(*pool.map(run_trial, trials)), book.instance.job_count)
+
+
+def _verdict(match: Match, jobs: int) -> Verdict:
+    start, winner = (fmean(score.objective for score in side) for side in match)
+    start_ms, winner_ms = map(_milliseconds, match)
+    return Verdict(start, winner, *match.ratio, start_ms, winner_ms, len(match.start), jobs)
+
+
+def _milliseconds(scores: list[Score]) -> float:
+    return 1000 * sum(s.seconds for s in scores) / max(1, sum(s.decisions for s in scores))
+
+
+def _cautions(effort: Effort, minutes: float, start: Settings) -> list[str]:
+    notes = []
+    if effort.source.jobs < FEW_JOBS and effort.scale == 1:
+        notes.append(
+            f"Instances of {effort.source.jobs} jobs favour short-sighted settings;"
+            " more --minutes allows longer ones."
+        )
+    if effort.seconds > 60 * minutes * CORES:
+        notes.append("Even the smallest race is more work than --minutes allows.")
+    if start.time_per_decision is not None:
+        notes.append("With --time-per-decision, the result varies from run to run.")
+    return notes
+
+
+def _save(out: PathLike, settings: Settings, subject: str) -> list[str]:
+    notes = keep_earlier(out)
+    write_settings(out, settings, f"From gphh tune {__version__}, for {subject}")
+    return notes

@@ -1,0 +1,119 @@
+"""A policy inside the engine.
+
+Its code is a kernel of its own, which the others reach by address. So only those who use a policy
+wait for it to compile, and the loop that runs formulas stays small.
+"""
+
+from functools import cache
+from typing import Any, NamedTuple
+
+import numba
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
+
+from gphh.engine.floor import Floor
+from gphh.engine.jit import lanes
+from gphh.engine.jit.compiler import inline, kernel
+from gphh.engine.jit.records import Index
+from gphh.engine.layout import empty_floor
+from gphh.engine.network.inputs import ACTIONS, CELLS, observe
+from gphh.engine.network.layers import forward, packed
+from gphh.rules.policy import Policy
+from gphh.shop.instance import Floats, Instance
+
+EFFORT = 400_000
+"""How many jobs a policy values in about a tenth of a second, when queues are short."""
+PARAMETERS_AT = -(-(CELLS + 2 * ACTIONS) // lanes.WIDTH) * lanes.WIDTH
+
+
+class Memory(NamedTuple):
+    """The parts of a policy's registers. The first three describe the queue last scored."""
+
+    observation: Floats
+    """[rows × columns]"""
+    candidates: Floats
+    """[actions] Their positions in the queue."""
+    outputs: Floats
+    """[actions]"""
+    parameters: Floats
+    """The bytes of `packed`."""
+
+
+def parts(registers: Floats) -> Memory:
+    return Memory(
+        registers[:CELLS],
+        registers[CELLS : CELLS + ACTIONS],
+        registers[CELLS + ACTIONS : CELLS + 2 * ACTIONS],
+        registers[PARAMETERS_AT:],
+    )
+
+
+parts_in_kernel = inline(parts)
+
+
+def registers_for(policy: Policy) -> Floats:
+    parameters = packed(policy)
+    registers = lanes.filled(0.0, PARAMETERS_AT + parameters.nbytes // 8)
+    parts(registers).parameters.view(np.float32)[:] = parameters
+    return registers
+
+
+@kernel
+def _score(floor: Floor, at: int, registers: Floats) -> int:
+    """Values the candidates at their rank by output, from 0, and returns the first.
+
+    The other jobs follow, from 4 to 5, in order of duration/weight.
+    """
+    centre = floor.centres[Index(at)]
+    if centre.waiting == 0:
+        return 0
+    observation, candidates, outputs, parameters = parts_in_kernel(registers)
+    observe(floor, at, observation, candidates)
+    forward(observation, parameters, outputs)
+    for position in range(centre.waiting):
+        ratio = floor.queues.ratio[Index(centre.head + position)] / floor.clock.mean_duration
+        floor.values[position] = ACTIONS + 1 - 1 / (1 + ratio)
+    first = 0
+    for action in range(ACTIONS):
+        position, rank = int(candidates[action]), _rank(outputs, action)
+        floor.values[position] = min(floor.values[position], rank)
+        first = lanes.pick(rank == 0, position, first)
+    return first
+
+
+@inline
+def _rank(outputs: Floats, action: int) -> int:
+    """How many actions are preferred to this one. A tie goes to the earlier."""
+    rank = 0
+    for other in range(ACTIONS):
+        tied = (outputs[other] == outputs[action]) & (other < action)
+        rank += (outputs[other] > outputs[action]) | tied
+    return rank
+
+
+@cache
+def address() -> int:
+    """Where `call` finds the policies' kernel, which is compiled or loaded now."""
+    one, zero = np.ones(1), np.zeros(1, np.int64)
+    smallest = Instance(zero + 1, one, one, one, np.arange(2), zero, one, 1.0, range(1))
+    arguments = tuple(map(numba.typeof, (empty_floor(smallest, zero), 0, one)))
+    dispatcher: Any = _score
+    dispatcher.compile(arguments)
+    compiled = dispatcher.overloads[arguments]
+    return compiled.library.get_pointer_to_function(compiled.fndesc.llvm_func_name)
+
+
+@intrinsic
+def call(typing: Any, address: Any, floor: Any, at: Any, registers: Any) -> Any:
+    """Scores a queue with the kernel at `address`, and returns its choice."""
+    kinds = (floor, types.intp, registers)
+
+    def emit(context: Any, builder: ir.IRBuilder, _: Any, values: Any) -> ir.Value:
+        convention = context.call_conv
+        signature = convention.get_function_type(types.intp, kinds)
+        function = builder.inttoptr(values[0], signature.as_pointer())
+        return convention.call_function(builder, function, types.intp, kinds, values[1:])[1]
+
+    return types.intp(types.intp, *kinds), emit

@@ -1,0 +1,92 @@
+"""How long an operation holds a machine: set-ups, and the windows in which it is closed.
+
+The simulator and the solver both time operations with these functions.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gphh.engine.jit.compiler import inline
+from gphh.shop.instance import Floats, Instance, Ints, Setups
+
+NO_FAMILY = -1
+"""Of a machine that has run nothing yet."""
+ROUNDING = 1e-12
+"""Work that fills a shift but for this share of the time on the clock ends with that shift."""
+
+
+class Timing(NamedTuple):
+    """An instance's set-ups and closed windows, as kernels read them."""
+
+    changes: Floats
+    """[tables, listed families, listed families] As in `Setups`, like the next two."""
+    table: Ints
+    default: Floats
+    windows: Ints
+    """[machines, 2] Where a machine's windows begin and stop in `closes` and `opens`."""
+    closes: Floats
+    """[windows] Each machine's last window is at infinity."""
+    opens: Floats
+    """[windows]"""
+
+
+def timing_of(instance: Instance) -> Timing:
+    centres = len(instance.machines)
+    nothing = np.zeros(centres, np.int64)
+    setups = instance.setups or Setups(nothing, np.zeros((1, 0, 0)), nothing, np.zeros(centres))
+    closed = instance.closed or (np.zeros((0, 2)),) * int(instance.machines.sum())
+    distinct = {id(each): np.vstack([each, [np.inf, np.inf]]) for each in closed}
+    stops = dict(zip(distinct, np.cumsum([len(each) for each in distinct.values()]), strict=True))
+    windows = [(stops[id(each)] - len(each) - 1, stops[id(each)]) for each in closed]
+    closes, opens = np.vstack(list(distinct.values())).T
+    return Timing(
+        np.array(setups.times, np.float64, order="C"),
+        np.array(setups.table, np.int64),
+        np.array(setups.default, np.float64),
+        np.array(windows, np.int64),
+        closes.copy(),
+        opens.copy(),
+    )
+
+
+@inline
+def setup_time(timing: Timing, centre: int, before: int, family: int) -> float:
+    """The set-up for `family` on a machine of `centre` that last ran the family `before`."""
+    if (before == family) | (before == NO_FAMILY):
+        return 0.0
+    if max(before, family) < timing.changes.shape[1]:
+        listed = timing.changes[timing.table[centre], before, family]
+        if not np.isnan(listed):
+            return listed
+    return timing.default[centre]
+
+
+@inline
+def opening(timing: Timing, machine: int, time: float) -> float:
+    """The first instant from `time` on at which the machine is open."""
+    window = _next_window(timing, machine, time)
+    return timing.opens[window] if timing.closes[window] <= time else time
+
+
+@inline
+def finish(timing: Timing, machine: int, start: float, work: float) -> float:
+    """When `work` ends that begins at `start`, an instant at which the machine is open."""
+    window, end = _next_window(timing, machine, start), start + work
+    while end - timing.closes[window] > ROUNDING * abs(end):
+        end = timing.opens[window] + (end - timing.closes[window])
+        window += 1
+    return min(end, timing.closes[window])
+
+
+@inline
+def _next_window(timing: Timing, machine: int, time: float) -> int:
+    """The machine's first window that is not over at `time`."""
+    low, high = timing.windows[machine, 0], timing.windows[machine, 1] - 1
+    while low < high:
+        middle = (low + high) >> 1
+        if timing.opens[middle] <= time:
+            low = middle + 1
+        else:
+            high = middle
+    return low

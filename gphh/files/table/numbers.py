@@ -1,0 +1,136 @@
+"""Numbers and lengths of time as people write them."""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable
+
+import numpy as np
+
+from gphh.files import limits
+from gphh.files.findings import Findings, quoted
+from gphh.files.formats.sheet import Cell
+from gphh.files.table.columns import Column
+from gphh.files.table.headers import UNIT_WORDS
+from gphh.shop.instance import Floats
+from gphh.shop.time.timeline import UNITS
+
+SPACERS = " '\u2019\u00a0\u2009\u202f"
+
+
+def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
+    grouped = rf"[1-9]\d{{0,2}}(?:[{thousands}{SPACERS}]\d{{3}})+|[1-9]\d?(?:,\d\d)+,\d{{3}}"
+    return re.compile(
+        rf"[-+−]?(?:(?:\d+|{grouped})(?:[{decimal}]\d*)?|[{decimal}]\d+)(?:[eE][-+]?\d+)?", re.ASCII
+    )
+
+
+PATTERNS = {"point": _pattern(".", ","), "comma": _pattern(",", ".")}
+TO_PYTHON = {
+    "point": str.maketrans("−", "-", "," + SPACERS),
+    "comma": str.maketrans("−,", "-.", "." + SPACERS),
+}
+HOURS_MINUTES = re.compile(r"(-?)(?:(\d+) days?,? )?(\d+):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?")
+AMOUNT = re.compile(r"([\d.,]{1,30})\s?([a-z]+)\.?\s*")
+WITH_UNITS = re.compile(rf"(?:{AMOUNT.pattern}){{1,4}}")
+ENOUGH_VOTES = 1000
+
+
+class BadCell(Exception):
+    """Says what is wrong with a cell, as the end of a sentence that begins with it."""
+
+
+def parse_number(cell: Cell, decimal: str) -> float | None:
+    if isinstance(cell, float):
+        return cell
+    if not PATTERNS[decimal].fullmatch(cell):
+        return None
+    try:
+        return float(cell.translate(TO_PYTHON[decimal]))
+    except ValueError:
+        return None
+
+
+def require_number(cell: Cell, decimal: str, kind: str = "a number") -> float:
+    if (number := parse_number(cell, decimal)) is not None:
+        return number
+    for other in PATTERNS:
+        if parse_number(cell, other) is not None:
+            raise BadCell(f"has a decimal {other}, but the file is read with a decimal {decimal}")
+    raise BadCell(f"is not {kind}")
+
+
+def parse_seconds(cell: Cell, decimal: str) -> float | None:
+    """A length of time that needs no unit from elsewhere: 1:30, 1:30:00, 90 min or 1h 30m."""
+    if isinstance(cell, float) or (cell[-1:].isdigit() and ":" not in cell):
+        return None
+    if found := HOURS_MINUTES.fullmatch(cell):
+        parts = [float((part or "0").replace(",", ".")) for part in found.groups()[1:]]
+        seconds = ((parts[0] * 24 + parts[1]) * 60 + parts[2]) * 60 + parts[3]
+        return -seconds if found[1] else seconds
+    if not WITH_UNITS.fullmatch(cell.lower()):
+        return None
+    seconds = 0.0
+    for amount, word in AMOUNT.findall(cell.lower()):
+        number = parse_number(amount, decimal)
+        if number is None or word not in UNIT_WORDS:
+            return None
+        seconds += number * UNITS[UNIT_WORDS[word]]
+    return round(seconds, 6)
+
+
+def decimal_mark(columns: Iterable[Column], separator: str, findings: Findings) -> str:
+    """The mark that the numbers show. One such as 1,234 fits both, and shows nothing."""
+    votes: Counter[str] = Counter()
+    doubt = None
+    for column in columns:
+        for cell in dict.fromkeys(column.cells):
+            if sum(votes.values()) > ENOUGH_VOTES:
+                break
+            if isinstance(cell, str) and ("," in cell or "." in cell):
+                number = cell.rstrip("abcdefghijklmnopqrstuvwxyz ")
+                fits = [mark for mark, pattern in PATTERNS.items() if pattern.fullmatch(number)]
+                if len(fits) == 1:
+                    votes[fits[0]] += 1
+                elif fits and not doubt:
+                    doubt = column, cell
+    if votes or not doubt:
+        return max(PATTERNS, key=votes.__getitem__)
+    column, cell = doubt
+    if separator != ",":
+        cause = f"{quoted(cell)} may have a decimal mark or a thousands separator"
+        advice = "say which with --decimal point or --decimal comma"
+        column.report(findings, column.cells.index(cell), f"{column.header} {cause}; {advice}")
+    elif "," in cell:
+        findings.notes.append(
+            f"The comma in {quoted(cell)} is read as a thousands separator; "
+            "--decimal comma reads it as the decimal mark."
+        )
+    return "point"
+
+
+def convert(
+    column: Column, parse: Callable[[Cell], float], findings: Findings, *, signed: bool = True
+) -> Floats:
+    """Each cell's value: NaN where it is empty, and where it is bad, which is reported."""
+    values: dict[Cell, float] = {"": math.nan}
+    bad: dict[Cell, str] = {}
+    for cell in set(column.cells) - {""}:
+        try:
+            values[cell] = _checked(parse(cell), signed) + 0.0
+        except BadCell as error:
+            values[cell], bad[cell] = math.nan, str(error)
+    for at, cell in enumerate(column.cells if bad else ()):
+        if cell in bad:
+            column.report(findings, at, f"{column.header} {quoted(cell)} {bad[cell]}")
+    return np.array([values[cell] for cell in column.cells], dtype=np.float64)
+
+
+def _checked(number: float, signed: bool) -> float:
+    if math.isnan(number):
+        raise BadCell("is not a number")
+    if abs(number) > limits.MAGNITUDE:
+        raise BadCell(f"is over the limit of {limits.MAGNITUDE:.0e}")
+    if number < 0 and not signed:
+        raise BadCell("is negative")
+    return number

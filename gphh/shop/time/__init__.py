@@ -1,0 +1,1 @@
+"""Dates, working hours, and the way between them and the engine's numbers."""

@@ -1,0 +1,122 @@
+"""Between the user's times and the engine's numbers.
+
+There are three forms. A *moment* is what the user writes: a number or a date. *Clock time* is a
+number in the file's duration unit; for dates it counts from the timeline's origin. *Working time*
+is clock time with the calendar's pauses cut out, and is what instances and schedules hold.
+Without a calendar the last two are the same, and for a file of numbers all three are.
+"""
+
+import math
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import date, datetime, time, timedelta
+from numbers import Real
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from gphh.errors import GphhError
+from gphh.shop.instance import Floats, Ints
+from gphh.shop.time.calendar import DAY, MONDAY, Calendar
+from gphh.shop.time.dates import DATE_ORDERS, needs_order, parse_date
+
+UNITS = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 86_400}
+"""Duration units, in seconds."""
+
+Moment = float | datetime
+MomentLike = str | float | date
+
+
+@dataclass(frozen=True)
+class Timeline:
+    unit: str | None = None
+    """The duration unit, one of `UNITS`. A file of numbers need not have one."""
+    origin: datetime | None = None
+    """The midnight at clock time 0, or None where times are numbers."""
+    calendar: Calendar | None = None
+    date_order: str | None = None
+    """How the file writes a date such as 01/02/2024."""
+
+    def read(self, given: MomentLike, name: str = "the time") -> float:
+        """The clock time of a moment that the user gave as the option `name`."""
+        if self.origin is None:
+            return _read_number(given, name)
+        if isinstance(given, str):
+            given = self._read_date(given.strip(), name)
+        if not isinstance(given, date):
+            raise GphhError(f"{name} must be a date, as the orders' times are, not {given!r}")
+        moment = given if isinstance(given, datetime) else datetime.combine(given, time())
+        if moment.tzinfo and not self.origin.tzinfo:
+            raise GphhError(f"{name} has a time zone and the orders have none: leave it out")
+        if not moment.tzinfo:
+            moment = moment.replace(tzinfo=self.origin.tzinfo)
+        return (moment - self.origin) / timedelta(microseconds=self._tick)
+
+    def working(self, clock: ArrayLike) -> Floats:
+        """Clock times as working times. NaN stays NaN."""
+        times = np.asarray(clock, dtype=float)
+        if self.calendar is None:
+            return times
+        worked = self.calendar.worked(self._zero + self._microseconds(times))
+        worked = worked - self.calendar.worked(self._zero)
+        return np.where(np.isnan(times), np.nan, worked / self._tick)
+
+    def clock(self, working: ArrayLike, *, starting: bool = False) -> Floats:
+        """Working times as clock times. At a pause an end lies before it, and a start after it."""
+        times = np.asarray(working, dtype=float)
+        if self.calendar is None:
+            return times
+        worked = self.calendar.worked(self._zero) + self._microseconds(times)
+        clock = self.calendar.clock(worked, starting=starting) - self._zero
+        return np.where(np.isnan(times), np.nan, clock / self._tick)
+
+    def moment(self, clock: float) -> Moment:
+        """A clock time as the user's number or date."""
+        if self.origin is None:
+            return float(clock)
+        room = datetime.max - self.origin.replace(tzinfo=None)
+        return self.origin + min(timedelta(microseconds=round(clock * self._tick)), room)
+
+    def text(self, clock: float) -> str:
+        """A clock time for people to read: dates to the minute, numbers to ten digits."""
+        moment = self.moment(clock)
+        if isinstance(moment, datetime):
+            return moment.isoformat(" ", "seconds" if self.unit == "seconds" else "minutes")
+        return f"{moment:.10g}"
+
+    def _read_date(self, text: str, name: str) -> datetime:
+        if text.lower() == "now":
+            return datetime.now(self.origin.tzinfo if self.origin else None)
+        orders = [self.date_order] if self.date_order else ["dmy", "mdy"]
+        readings = {moment for order in orders if (moment := parse_date(text, order))}
+        if len(readings) == 1:
+            return readings.pop()
+        if readings:
+            cause = "could be day first or month first"
+        elif self.date_order and needs_order(text):
+            cause = f"is not a date with the {DATE_ORDERS[self.date_order]}, as in the orders"
+        else:
+            cause = "is not a date, as the orders' times are"
+        raise GphhError(f"{name} {text!r} {cause}; write it like {self.text(0)!r}")
+
+    @property
+    def _tick(self) -> int:
+        """Microseconds in the duration unit."""
+        return UNITS[self.unit or "seconds"] * 1_000_000
+
+    @property
+    def _zero(self) -> Ints:
+        """The origin on the calendar's clock."""
+        assert self.origin is not None
+        return np.asarray((self.origin.date() - MONDAY).days * DAY)
+
+    def _microseconds(self, times: Floats) -> Ints:
+        return np.rint(np.nan_to_num(times) * self._tick).astype(np.int64)
+
+
+def _read_number(given: MomentLike, name: str) -> float:
+    if isinstance(given, str | Real) and not isinstance(given, bool):
+        with suppress(ValueError, OverflowError):
+            if math.isfinite(number := float(given)):
+                return number
+    raise GphhError(f"{name} must be a number, as the orders' times are, not {str(given)!r}")

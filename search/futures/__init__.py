@@ -1,0 +1,1 @@
+"""The `futures` planner, which tries candidates against sampled arrivals."""

@@ -1,0 +1,163 @@
+"""`gphh evolve`, as its users meet it."""
+
+import json
+import random
+import shlex
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import gphh
+from gphh.engine.simulator import Simulator
+from gphh.rules.features import feature_names
+from gphh.rules.library import BUILTIN_FOLDER, MANUAL_RULES
+from gphh.shop.instance import Split
+from gphh.shop.scenario import load_scenario
+
+SHOP = {"scenario": "wt085", "jobs": 200, "warmup": 50}
+SMALL = SHOP | {"population": 16, "generations": 3, "seed": 5}
+TINY = shlex.split("--jobs 60 --warmup 20 --population 6 --generations 2 --max-nodes 9 --workers 1")
+
+
+@pytest.fixture(scope="module")
+def evolved():
+    return gphh.evolve(**SMALL, workers=1)
+
+
+def mean_objective(rule, split, instances):
+    shop = load_scenario("wt085", jobs=200, warmup=50)
+    runs = (Simulator(shop.instance(seed, split)) for seed in range(instances))
+    return np.mean([run.schedule(gphh.load_rule(rule)).objective for run in runs])
+
+
+def test_the_scores_are_those_of_the_saved_rules_on_test_instances(evolved, tmp_path):
+    evolved.rule.save(tmp_path / "rule.sym")
+    objective = mean_objective(tmp_path / "rule.sym", Split.TEST, evolved.instances)
+    assert evolved.objective == pytest.approx(objective)
+    assert [score.rule for score in evolved.scores] == ["evolved", *MANUAL_RULES]
+    for name, value, ratio in evolved.scores[1:]:
+        assert value == pytest.approx(mean_objective(name, Split.TEST, evolved.instances))
+        assert ratio == pytest.approx(value / evolved.scores[1].objective)
+
+
+def test_each_rule_of_the_front_is_larger_and_better_on_validation(evolved):
+    nodes = [member.rule.nodes for member in evolved.front]
+    means = [mean_objective(member.rule, Split.VALIDATION, 4) for member in evolved.front]
+    assert len(nodes) > 2
+    assert nodes == sorted(set(nodes))
+    assert means == sorted(set(means), reverse=True)
+    spt = mean_objective("spt", Split.VALIDATION, 4)
+    assert [member.validation for member in evolved.front] == pytest.approx(np.divide(means, spt))
+
+
+def test_two_workers_find_what_one_does(evolved):
+    random.seed(1)
+    again = gphh.evolve(**SMALL, workers=2)
+    assert (again.front, again.curve) == (evolved.front, evolved.curve)
+    assert random.random() == random.Random(1).random()
+
+
+def test_the_command_in_the_header_makes_the_same_file_and_keeps_the_old(gphh_cli):
+    Path("best.sym").write_text("PT\n")
+    first = gphh_cli("evolve", "--scenario", "t085", *TINY, "--seed-rule", "PT + WINQ", "--json")
+    assert "Kept the earlier best.sym as best.1.sym" in first.stderr
+    assert Path("best.1.sym").read_text() == "PT\n"
+    rule = gphh.load_rule("best.sym")
+    assert json.loads(first.stdout)["formula"] == str(rule)
+    assert rule.mean_time == 50
+    command = shlex.split(rule.header["command"])[1:]
+    assert gphh_cli(*command, "--workers", 1, "--out", "again.sym").exit_code == 0
+    assert Path("again.sym").read_text() == Path("best.sym").read_text()
+
+
+@pytest.mark.parametrize("nodes", [1, 2, 7])
+def test_no_rule_outgrows_max_nodes(nodes):
+    result = gphh.evolve(**SMALL, max_nodes=nodes, features="paper", workers=1)
+    assert result.rule.nodes <= nodes
+    assert set(result.rule.formula.features) <= set(feature_names("paper"))
+
+
+def test_a_run_ends_no_worse_than_its_seed_rule():
+    seed = "PT * (280 + 2*BWK - WKR) / W"
+    options = SHOP | {"population": 3, "generations": 1, "preset": "paper", "features": "all"}
+    result = gphh.evolve(**options, seed_rules=seed, workers=1)
+    assert result.rule.formula == gphh.load_rule(seed).formula
+
+
+def test_a_time_budget_stops_a_run_after_a_generation_at_least():
+    result = gphh.evolve(**SHOP, population=6, max_nodes=5, minutes=1e-6, workers=1)
+    assert result.generations == 1
+    assert "--generations 1 " in result.rule.header["command"] + " "
+
+
+def test_the_front_and_the_page_are_written(gphh_cli):
+    Path("<b>.toml").write_text("utilisation = 0.9\n")
+    extras = ("--front", "front", "--report", "run.html", "--json")
+    result = json.loads(gphh_cli("evolve", "--scenario", "<b>.toml", *TINY, *extras).stdout)
+    saved = {file.name: str(gphh.load_rule(file)) for file in Path("front").iterdir()}
+    assert saved == {f"{each['nodes']}-nodes.sym": each["formula"] for each in result["front"]}
+    page = Path("run.html").read_text()
+    assert all(text in page for text in (*saved.values(), *MANUAL_RULES, "&lt;b&gt;.toml"))
+    assert "<b>" not in page
+
+
+def test_an_order_history_is_judged_on_its_last_quarter(gphh_cli):
+    # On one machine with all jobs due at once, shortest first is optimal.
+    durations = [(7 * job) % 11 + 1 for job in range(20)]
+    rows = [f"J{job},saw,{duration},0,0" for job, duration in enumerate(durations)]
+    Path("orders.csv").write_text("\n".join(["job,machine,duration,release,due", *rows]))
+    result = gphh_cli("evolve", "--orders", "orders.csv", *TINY[4:], "--report", "r.png", "--json")
+    held_out = {each["rule"]: each["objective"] for each in json.loads(result.stdout)["held_out"]}
+    best = np.cumsum(sorted(durations[15:])).mean()
+    assert (held_out["evolved"], held_out["spt"]) == pytest.approx((best, best))
+    assert "too short" in result.stderr
+    assert "On the 5 held-out orders the manual rule spt is as good as" in result.stderr
+    assert Path("r.png").read_bytes().startswith(b"\x89PNG")
+    assert gphh.load_rule("best.sym").mean_time == pytest.approx(np.mean(durations))
+
+
+def test_a_shop_where_nothing_is_late_gets_a_rule_and_a_warning(gphh_cli):
+    Path("loose.toml").write_text("utilisation = 0.5\ndue-factor = 100\n")
+    result = gphh_cli("evolve", "--scenario", "loose.toml", *TINY)
+    assert "1 node. Mean weighted tardiness 0, 1.000 × spt" in result.stdout
+    assert "is as good as" in result.stderr
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        ("--population 1", "population must be a whole number, at least 2"),
+        ("--generations 0", "generations must be"),
+        ("--minutes nan", "minutes must be"),
+        ("--max-nodes 0", "max-nodes must be"),
+        ("--seed -1", "seed must be"),
+        ("--workers 0", "workers must be"),
+        ("--features some", "features must be one of paper, all"),
+        ("--surrogate tree", "surrogate must be one of"),
+        ("--preset best", "preset must be one of"),
+        ("--out nowhere/best.sym", "there is no folder nowhere"),
+        ("--front nowhere/front", "there is no folder nowhere"),
+        ("--report run.pdf", "must end in .html or .png"),
+        ("--report run.html --out run.html", "a name of their own"),
+        ("--seed-rule nonesuch", "nonesuch"),
+        ("--seed-rule BWK --features paper", "uses BWK, which --features paper leaves out"),
+        ("--seed-rule atc --max-nodes 5", "--max-nodes is 5"),
+        ("--resume", "no checkpoint to resume"),
+    ],
+)
+def test_a_mistake_is_refused_before_anything_is_written(gphh_cli, flags, message):
+    result = gphh_cli("evolve", "--scenario", "wt095", *flags.split())
+    assert result.exit_code == 2
+    assert message in result.stderr
+    assert not list(Path().iterdir())
+
+
+@pytest.mark.parametrize("scenario", ["t085", "t095", "wt085", "wt095"])
+def test_a_shipped_rule_is_short_and_beats_the_papers_gp(scenario):
+    paper = {"t085": 0.868, "t095": 0.755, "wt085": 0.944, "wt095": 0.872}[scenario]
+    rule, spt = gphh.load_rule(BUILTIN_FOLDER / f"gp-{scenario}.sym"), gphh.load_rule("spt")
+    assert rule.nodes <= 45
+    assert rule.header["command"].startswith(f"gphh evolve --scenario {scenario} ")
+    runs = [Simulator(load_scenario(scenario).instance(seed)) for seed in range(5)]
+    assert sum(run.objective(rule) for run in runs) < paper * sum(r.objective(spt) for r in runs)

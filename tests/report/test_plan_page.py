@@ -1,0 +1,126 @@
+import numpy as np
+import pytest
+from worked_plan import DOLLARS, MILL, SCRIPT, write_worked_plan
+
+from gphh.engine.simulator import Simulator
+from gphh.report.outcome import COLOURS, Kind
+from gphh.report.plan import write_plan_report
+from gphh.rules.library import load_rule
+from gphh.shop.orders import OrderBook
+from gphh.shop.scenario import load_scenario
+
+pytestmark = pytest.mark.browser
+
+
+def settle(page):
+    page.evaluate("new Promise(requestAnimationFrame)")
+
+
+def in_view(page):
+    settle(page)
+    return int(page.inner_text("#window").split()[0].replace(",", ""))
+
+
+def spot(page, across, lane):
+    """A point of the chart, as a share of the plot's width, above the labels of a lane."""
+    width = page.locator("#gantt").bounding_box()["width"]
+    gutter, top = page.evaluate(f"[state.gutter, laneTop({lane} + 0.2)]")
+    return {"x": gutter + across * (width - gutter), "y": top}
+
+
+def colour(page, point):
+    settle(page)
+    read = "({x, y}) => [...gantt.getContext('2d').getImageData(x, y, 1, 1).data]"
+    return "#" + bytes(page.evaluate(read, point)).hex().removesuffix("ff")
+
+
+def tip(page, point):
+    page.hover("#gantt", position=point)
+    return page.inner_text("#tip").splitlines()
+
+
+def simulated(path, scenario):
+    instance, rule = scenario.instance(0), load_rule("spt")
+    schedule = Simulator(instance).schedule(rule)
+    book = OrderBook.of(instance, name=scenario.name)
+    write_plan_report(path, book, schedule, schedule, rule=rule, planner="none")
+    return int(np.count_nonzero(~np.isnan(schedule.start)))
+
+
+@pytest.fixture
+def worked(open_page, tmp_path):
+    return open_page(write_worked_plan(tmp_path / "plan.html"))
+
+
+def test_bars_lie_where_the_schedule_says(worked):
+    """The chart spans the 17 working hours of the longer schedule."""
+    assert in_view(worked) == 4
+    assert colour(worked, spot(worked, 4 / 17, 0)) in COLOURS[Kind.LATE]
+    assert colour(worked, spot(worked, 4 / 17, 1)) in COLOURS[Kind.ON_TIME]
+    assert tip(worked, spot(worked, 9 / 17, 2)) == [
+        f"{SCRIPT}, step 20",
+        f"{MILL} #2, 4 hours",
+        "2027-03-05 15:00 to 2027-03-08 11:00",
+        "Due 2027-03-05 16:00, weight 2: late by 67 hours",
+    ]
+    worked.hover("#gantt", position=spot(worked, 15 / 17, 2))
+    assert worked.is_hidden("#tip")
+
+
+def test_the_rule_alone_can_be_shown_instead(worked):
+    worked.click("button:text('Rule alone')")
+    assert tip(worked, spot(worked, 15 / 17, 2))[0] == f"{DOLLARS}, step 20"
+    assert colour(worked, spot(worked, 15 / 17, 2)) in COLOURS[Kind.LATE]
+
+
+def test_a_job_is_followed_from_its_bar_its_row_or_its_name(worked):
+    worked.click("#gantt", position=spot(worked, 4 / 17, 1))
+    assert worked.inner_text("#chosen").startswith(DOLLARS)
+    assert colour(worked, spot(worked, 4 / 17, 0)) not in COLOURS[Kind.LATE]
+    worked.click("#late button")
+    assert worked.inner_text("#chosen").startswith(SCRIPT)
+    worked.fill("#find", "7*7")
+    assert worked.inner_text("#chosen").endswith("on time")
+    worked.fill("#find", "<b>")
+    assert worked.inner_text("#chosen") == "No job is called <b>"
+    assert worked.title() == "Plan for <i>orders.csv"
+
+
+@pytest.mark.parametrize(("jobs", "least"), [(900, 5000), (6700, 40_000)])
+def test_a_large_plan_zooms_and_pans(open_page, tmp_path, jobs, least):
+    total = simulated(tmp_path / "plan.html", load_scenario("wt085", jobs=jobs, warmup=0))
+    page = open_page(tmp_path / "plan.html")
+    assert 0 < in_view(page) < 500
+    page.click("#fit")
+    assert in_view(page) == total >= least
+    page.click("#zoom-in")
+    assert in_view(page) == pytest.approx(total / 2, rel=0.15)
+
+    page.hover("#gantt", position=spot(page, 0.5, 3))
+    page.mouse.wheel(0, -1600)
+    page.wait_for_function("() => state.span < whole / 20")
+    assert in_view(page) < total / 20
+    before, span = page.evaluate("[state.from, state.span]")
+    page.drag_and_drop(
+        "#gantt", "#gantt", source_position=spot(page, 0.75, 3), target_position=spot(page, 0.25, 3)
+    )
+    assert page.evaluate("state.from") - before == pytest.approx(span / 2, rel=0.02)
+    page.click("#overview", position={"x": 5, "y": 5})
+    assert page.evaluate("state.from === chart.begin")
+
+
+def test_many_machines_scroll_under_the_axis(open_page, tmp_path):
+    (tmp_path / "wide.toml").write_text("centres = 120\njobs = 100\nwarmup = 0")
+    total = simulated(tmp_path / "plan.html", load_scenario(tmp_path / "wide.toml"))
+    page = open_page(tmp_path / "plan.html")
+    page.click("#fit")
+    assert 0 < in_view(page) < total / 2
+    page.evaluate("scroller.scrollTop = 1e6")
+    settle(page)
+    names = page.evaluate("""() => {
+        const y = gantt.clientHeight - 5;
+        const bars = Array.from({length: gantt.clientWidth}, (_, x) => barAt(x, y));
+        return [...new Set(bars.filter(Number.isInteger).map(describe))];
+    }""")
+    assert names
+    assert all("\nM120, " in name for name in names)

@@ -1,0 +1,67 @@
+import random
+
+import pytest
+from random_trees import LEAVES, random_tree, value
+
+from gphh import load_rule
+from gphh.rules.simplify import factored
+from gphh.rules.syntax.printer import format_formula
+
+
+def proposals(text):
+    return [format_formula(node) for node in factored(load_rule(text).formula)]
+
+
+@pytest.mark.parametrize(
+    ("text", "shortest"),
+    [
+        ("PT + PT + PT", "3*PT"),
+        ("PT*SL/W + PT*NPT/W - PT*WKR/W", "PT * (SL + NPT - WKR) / W"),
+        ("PT*W + PT*SL + NIQ*W + NIQ*SL", "(PT + NIQ) * (W + SL)"),
+        ("PT + 2*WINQ + 2*NPT", "2 * (WINQ + NPT) + PT"),
+        ("max(PT*W + PT*NIQ, SL - SL)", "max(PT * (W + NIQ), 0)"),
+        ("min(PT, W)*SL - min(PT, W)*NPT", "min(PT, W) * (SL - NPT)"),
+        ("PT/(W - W) + SL", "1 + SL"),
+    ],
+)
+def test_worked_cases(text, shortest):
+    assert proposals(text)[0] == shortest
+
+
+def test_a_short_formula_gets_no_proposal():
+    assert proposals("PT/W + max(SL, 0)") == []
+
+
+def test_one_proposal_keeps_division_protected():
+    assert proposals("PT*WINQ/WINQ + SL - SL") == ["PT", "PT*WINQ/WINQ"]
+
+
+def test_proposals_are_shorter_equal_and_repeatable():
+    rng, seen = random.Random(0), 0
+    for _ in range(20):
+        tree = random_tree(rng, 4, ("+", "-", "*", "/", "+", "*", "neg", "max"))
+        features = {name: rng.uniform(1, 9) for name in LEAVES}
+        found = factored(tree)
+        assert found == factored(tree)
+        for each in found:
+            seen += 1
+            assert each.size < tree.size
+            assert value(each, features) == pytest.approx(value(tree, features))
+    assert seen > 5
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "*".join(f"(PT + W + SL + {n})" for n in range(40)),
+        "max(W, min(PT, " * 70 + "SL" + "))" * 70,
+        "PT/(W + " * 60 + "SL" + ")" * 60,
+        "1e308*1e308*PT + 1e-308*W*1e-308",
+    ],
+    ids=["product", "min and max", "continued fraction", "overflow"],
+)
+def test_hard_cases_end_with_formulas_that_load(text):
+    text += " + (NPT - NPT)"
+    found = proposals(text)
+    assert found
+    assert all(load_rule(each).nodes < load_rule(text).nodes for each in found)
