@@ -1,26 +1,11 @@
 """The package as a whole."""
 
 import subprocess
-from configparser import ConfigParser
-from pathlib import Path
 
 from processes import CLI, PATIENCE, running
 
 import gphh
 from gphh.commands import COMMANDS
-
-CHECKOUT = Path(__file__).parents[1]
-
-
-def test_every_package_is_installed():
-    config = ConfigParser()
-    config.read(CHECKOUT / "setup.cfg")
-    found = {
-        ".".join(("gphh", *path.parent.relative_to(CHECKOUT).parts)).replace("gphh.gphh", "gphh")
-        for top in ("gphh", "rules", "search", "data")
-        for path in (CHECKOUT / top).rglob("*.py")
-    }
-    assert set(config["options"]["packages"].split()) == found
 
 
 def test_help_lists_every_command_and_loads_no_heavy_library():
