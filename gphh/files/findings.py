@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from gphh.errors import GphhError
-from gphh.shop.orders import Problem
+from gphh.shop.orders import Assumption, Caution, Problem
 
 QUOTED_LENGTH = 60
 
@@ -29,6 +29,12 @@ class Findings:
     notes: list[str] = field(default_factory=list)
     """Assumptions and omissions, which every command passes on."""
     _problems: dict[Problem, None] = field(default_factory=dict)
+
+    def assume(self, text: str) -> None:
+        self.notes.append(Assumption(text))
+
+    def warn(self, text: str) -> None:
+        self.notes.append(Caution(f"Warning: {text}"))
 
     def problem(self, file: str, row: int | None, cause: str) -> None:
         self._problems[Problem(file, row, cause)] = None

@@ -15,7 +15,21 @@ from gphh.shop.schedule import Schedule
 from gphh.shop.time.timeline import MomentLike, Timeline
 
 PROBLEMS_SHOWN = 10
-FROM_SCRATCH = "Every job is taken from scratch; only gphh dispatch uses the start and end columns."
+
+
+class Assumption(str):
+    """A note on a value that the file does not give, and that the results rest on."""
+
+
+class DueAssumption(Assumption):
+    """One that matters only where due dates do."""
+
+
+class Caution(str):
+    """A note on something in the file that may change the schedule, and goes unused."""
+
+
+FROM_SCRATCH = Assumption("Every job is taken from scratch; --now TIME starts from what has begun.")
 
 
 @dataclass(frozen=True)
@@ -67,6 +81,8 @@ class OrderBook:
     """The clock time given to `at`."""
     details: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     """[operations] for each descriptive column of the input, such as the part, by its header."""
+    roles: Mapping[str, str] = field(default_factory=dict)
+    """The header in `details` of the product, customer, quantity and description, if any."""
     families: tuple[str, ...] = ()
     """The names for the numbers in `instance.setups.family`."""
 
@@ -87,6 +103,22 @@ class OrderBook:
 
     def __repr__(self) -> str:
         return f"<OrderBook {self.name}: {len(self.jobs)} jobs, {len(self.steps)} operations>"
+
+    @property
+    def assumptions(self) -> tuple[str, ...]:
+        """The notes on what the file does not say, such as due dates that were made up."""
+        return tuple(note for note in self.notes if isinstance(note, Assumption))
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """The notes on what the file says and the schedule leaves out."""
+        return tuple(note for note in self.notes if isinstance(note, Caution))
+
+    def under(self, objective: Objective) -> OrderBook:
+        """The book with another objective, less the notes that have no bearing on that."""
+        idle = () if objective.uses_due_dates else DueAssumption
+        notes = tuple(note for note in self.notes if not isinstance(note, idle))
+        return replace(self, instance=replace(self.instance, objective=objective), notes=notes)
 
     def covering(self, schedule: Schedule) -> OrderBook:
         """The book with every job of `schedule`: a simulation may have fetched more arrivals."""
