@@ -3,6 +3,9 @@
 import json
 import math
 import re
+import shutil
+import sys
+import textwrap
 import time
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
@@ -14,6 +17,8 @@ import click
 from gphh.progress import Progress
 
 CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+GAP = "  "
+NARROWEST_FOLD = 24
 PACE_LINES = 8
 FIRST_LINE_AFTER = 2.0
 LOG_INTERVAL = 5.0
@@ -47,47 +52,44 @@ def say_json(result: dict[str, Any]) -> None:
 
 
 def say_table(columns: Sequence[str], rows: Iterable[Sequence[str]], *, title: str = "") -> None:
-    """Prints text as it is, never as markup. A column named `">name"` is aligned right."""
-    from rich import box
-    from rich.console import Console
-    from rich.table import Table
-    from rich.text import Text
+    """Prints text as it is, never as markup. A column named `">name"` is aligned right.
 
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
-    for column in columns:
-        heading = Text(column.removeprefix(">"))
-        table.add_column(heading, justify="right" if column[:1] == ">" else "left", overflow="fold")
-    for row in rows:
-        table.add_row(*(Text(printable(cell)) for cell in row))
-    if title:
-        say(title)
-    console = Console()
-    if not console.is_terminal:
-        console.width = 1000
-    with console.capture() as rendered:
-        console.print(table)
-    click.echo("\n".join(line.rstrip() for line in rendered.get().rstrip("\n").split("\n")))
-
-
-def say_list(title: str, columns: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
-    """A plain table for any number of rows. `say_table` is slow on thousands, and folds cells."""
+    A last column of text may take several lines, and is folded to fit a terminal.
+    """
     from rich.cells import cell_len
 
-    lines = [[column.removeprefix(">") for column in columns]]
-    lines += [
-        [printable(cell.replace("\n", " ").replace("\t", " ")) for cell in row] for row in rows
+    right = [column.startswith(">") for column in columns]
+    header = [column.removeprefix(">") for column in columns]
+    lines = [header, *([printable(cell).replace("\t", " ") for cell in row] for row in rows)]
+    widths = [
+        max(cell_len(cell.replace("\n", " ")) for cell in cells)
+        for cells in zip(*lines, strict=True)
     ]
-    widths = [max(map(cell_len, cells)) for cells in zip(*lines, strict=True)]
-    lines.insert(
-        1, ["-" * width if name else "" for name, width in zip(columns, widths, strict=True)]
-    )
+    if not right[-1]:
+        room = _terminal_width() - sum(widths[:-1]) - len(GAP) * (len(widths) - 1)
+        lines = [part for line in lines for part in _folded(line, room)]
+        widths[-1] = max(cell_len(line[-1]) for line in lines)
+    lines.insert(1, ["-" * width * bool(name) for name, width in zip(header, widths, strict=True)])
 
-    def padded(cell: str, column: str, width: int) -> str:
+    def padded(cell: str, width: int, to_the_right: bool) -> str:
+        cell = cell.replace("\n", " ")
         space = " " * (width - cell_len(cell))
-        return space + cell if column.startswith(">") else cell + space
+        return space + cell if to_the_right else cell + space
 
-    text = ("  ".join(map(padded, line, columns, widths)).rstrip() for line in lines)
-    say("\n".join(["", title, *text]))
+    text = [GAP.join(map(padded, line, widths, right)).rstrip() for line in lines]
+    say("\n".join([title, *text] if title else text))
+
+
+def _terminal_width() -> int:
+    return shutil.get_terminal_size().columns if sys.stdout.isatty() else sys.maxsize
+
+
+def _folded(row: list[str], room: int) -> list[list[str]]:
+    """A row for each line of the last cell."""
+    parts = row[-1].split("\n")
+    if NARROWEST_FOLD <= room < len(row[-1]):
+        parts = [line for part in parts for line in textwrap.wrap(part, room) or [""]]
+    return [[*row[:-1], parts[0]], *([*[""] * (len(row) - 1), part] for part in parts[1:])]
 
 
 @contextmanager

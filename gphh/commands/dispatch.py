@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from gphh.commands.console import note, progress_display, say, say_json, say_list
+from gphh.commands.console import note, progress_display, say, say_json, say_table
 from gphh.commands.options import json_option, seed_option
 from gphh.commands.planner_options import planner_options
 from gphh.commands.reading import reading_options
@@ -80,16 +80,20 @@ class _Sheet:
         )
         if chosen := [each for queue in result.queues for each in queue.chosen]:
             rows = [self._booking(each, each.start) for each in chosen]
-            say_list("Run next", ["Centre", ">Unit", "Job", "Step", ">Start", *OUTLOOK], rows)
+            say_table(
+                ["Centre", ">Unit", "Job", "Step", ">Start", *OUTLOOK], rows, title="\nRun next"
+            )
         else:
             say("\nNo job is waiting.")
         if result.running:
             rows = [self._booking(task, task.end) for task in result.running]
-            say_list("Running", ["Centre", ">Unit", "Job", "Step", ">Until", *OUTLOOK], rows)
+            say_table(
+                ["Centre", ">Unit", "Job", "Step", ">Until", *OUTLOOK], rows, title="\nRunning"
+            )
         for queue in result.queues:
             columns = ["", "Job", "Step", ">Value", *OUTLOOK, *(SEARCH if _searched(queue) else [])]
             rows = [self._candidate(each)[: len(columns)] for each in queue.candidates]
-            say_list(f"Queue at {queue.machine}", columns, rows)
+            say_table(columns, rows, title=f"\nQueue at {queue.machine}")
         if result.queues:
             lateness = f" Late by is in {result.unit}." if result.unit else ""
             say(f"\n> runs next. The rule prefers the lowest value.{lateness}")
