@@ -9,7 +9,7 @@ from gphh.engine.simulator import Simulator
 from gphh.neural.episodes import untrained
 from gphh.rules.library import builtin_rule
 from gphh.search.run import run_planner
-from gphh.search.settings import Settings
+from gphh.search.settings import PlannerSettings
 from gphh.shop.scenario import load_scenario
 from gphh.shop.scenario_file import BUILT_IN
 
@@ -26,7 +26,7 @@ def alone(name: str, instances: int) -> str:
 def planned(name: str, instances: int, jobs: int, iterations: int) -> str:
     """DyRo against the policy alone, on the same short test instances."""
     policy, shop = builtin_rule(f"drl-{name}"), load_scenario(name, jobs=jobs, warmup=jobs // 2)
-    settings = Settings("dyro", iterations=iterations)
+    settings = PlannerSettings("dyro", iterations=iterations)
     shorts = [shop.instance(seed) for seed in range(instances)]
     before = np.array([Simulator(each).objective(policy) for each in shorts])
     after = np.array([run_planner(each, policy, settings).schedule.objective for each in shorts])

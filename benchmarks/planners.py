@@ -20,33 +20,33 @@ import gphh
 from gphh import parallel
 from gphh.api.compare import Result
 from gphh.rules.library import builtin_rule
-from gphh.search.settings import PRESETS, Settings
-from gphh.search.trials import Method, Score, Trial, run_trial
+from gphh.search.settings import PRESETS, PlannerSettings
+from gphh.search.trials import Method, PlannerTrial, TrialScore, run_trial
 from gphh.shop.scenario import load_scenario
 from gphh.statistics import CONFIDENCE, paired_ratio, wilcoxon
 
 JOBS = 3000
 WARMUP = {"t085": 500, "t095": 1000, "wt085": 500, "wt095": 1000}
 RULE_INSTANCES = 1000
-PLANNERS = {"dyro": Settings(), "best": PRESETS["best"]}
+PLANNERS = {"dyro": PlannerSettings(), "best": PRESETS["best"]}
 JOURNAL = Path("results/planners.jsonl")
 
 Key = tuple[str, str, int]
 """Scenario, planner and seed."""
 
 
-def run(key: Key) -> Score:
+def run(key: Key) -> TrialScore:
     name, planner, seed = key
     scenario = load_scenario(name, jobs=JOBS, warmup=WARMUP[name])
     method = Method(builtin_rule(f"gp-{name}"), PLANNERS[planner])
-    return run_trial(Trial(scenario, seed, (method,)))[0]
+    return run_trial(PlannerTrial(scenario, seed, (method,)))[0]
 
 
-def measure(keys: list[Key], workers: int | None) -> dict[Key, Score]:
+def measure(keys: list[Key], workers: int | None) -> dict[Key, TrialScore]:
     JOURNAL.parent.mkdir(exist_ok=True)
     JOURNAL.touch()
     lines = map(json.loads, JOURNAL.read_text().splitlines())
-    scores = {tuple(key): Score(*score) for key, score in lines}
+    scores = {tuple(key): TrialScore(*score) for key, score in lines}
     missing = [key for key in keys if key not in scores]
     with parallel.workers(workers) as pool, JOURNAL.open("a") as journal:
         for key, score in zip(missing, pool.map(run, missing), strict=True):
@@ -67,7 +67,7 @@ def adjusted(planned: list[float], rule: Result, spt: Result) -> tuple[float, fl
     return line.intercept, math.hypot(of_line, line.slope * rule.ratio_interval)
 
 
-def column(name: str, instances: int, scores: dict[Key, Score]) -> dict[str, str]:
+def column(name: str, instances: int, scores: dict[Key, TrialScore]) -> dict[str, str]:
     size = {"jobs": JOBS, "warmup": WARMUP[name], "instances": RULE_INSTANCES, "workers": 1}
     rule, spt = gphh.compare(builtin_rule(f"gp-{name}"), "PT/W", scenario=name, **size).results
     cells = {"rule alone": f"{rule.ratio:.3f} ± {rule.ratio_interval:.3f}"}

@@ -13,13 +13,13 @@ from gphh.engine.simulator import Simulator
 from gphh.rules.library import load_rule
 from gphh.rules.rule import Rule
 from gphh.search.run import run_planner, warm_up
-from gphh.search.settings import PRESETS, Settings
+from gphh.search.settings import PRESETS, PlannerSettings
 from gphh.shop.scenario import Scenario, load_scenario
 from gphh.shop.scenario_file import numbered_centres
 
 WT095 = load_scenario("wt095")
 LOADED = [load_rule(formula) for formula in RULES.values()]
-ALONE = Settings("none")
+ALONE = PlannerSettings("none")
 
 
 def as_in_compare(simulator: Simulator, rule: Rule) -> float:
@@ -67,14 +67,14 @@ def decision(scale: float) -> None:
     scenario = WT095.resized(jobs=scaled(700, min(scale, 1)), warmup=scaled(300, min(scale, 1)))
     simulators = laid_out(scenario, scaled(1, scale))
 
-    def milliseconds(settings: Settings, rule: Rule, simulators: list[Simulator]) -> float:
+    def milliseconds(settings: PlannerSettings, rule: Rule, simulators: list[Simulator]) -> float:
         warm_up(rule, settings)
         spent = sum(cpu_seconds(run_planner, each, rule, settings) for each in simulators)
         return 1000 * spent / sum(int(each.floor.clock["decisions"]) for each in simulators)
 
     planners = {
         "`--preset paper`": PRESETS["paper"],
-        "the default `dyro`": Settings(),
+        "the default `dyro`": PlannerSettings(),
         "`--preset best`": PRESETS["best"],
     }
     print_table(

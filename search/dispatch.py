@@ -8,9 +8,9 @@ from gphh.engine.events import FINISHED
 from gphh.engine.simulator import Simulator
 from gphh.progress import Progress, silent
 from gphh.rules.library import AnyRule
-from gphh.search.pilot import Pilot
-from gphh.search.planner import Candidate
-from gphh.search.settings import Settings
+from gphh.search.planner import ChoiceStatistics
+from gphh.search.run import Dispatcher
+from gphh.search.settings import PlannerSettings
 from gphh.shop.instance import Instance
 from gphh.shop.schedule import Schedule
 
@@ -25,7 +25,7 @@ class Queue:
     chosen: tuple[int, ...]
     """What starts here next: an operation for each machine that is free now, or else the one that
     the first free machine will take, which may still be on its way."""
-    candidates: tuple[Candidate, ...]
+    candidates: tuple[ChoiceStatistics, ...]
     """The search behind the first of `chosen`. Empty if there was no choice or no planner."""
 
 
@@ -41,7 +41,7 @@ class Advice:
 def advise(
     instance: Instance,
     rule: AnyRule,
-    settings: Settings,
+    settings: PlannerSettings,
     *,
     seed: int = 0,
     progress: Progress = silent,
@@ -51,25 +51,25 @@ def advise(
     state = instance.in_process
     assert state is not None
     simulator = Simulator(instance)
-    pilot, centres = Pilot(simulator, rule, settings, seed), simulator.floor.centres
-    ranked = {int(at): _ranked(pilot, int(at)) for at in np.flatnonzero(centres["waiting"])}
+    dispatcher, centres = Dispatcher(simulator, rule, settings, seed), simulator.floor.centres
+    ranked = {int(at): _ranked(dispatcher, int(at)) for at in np.flatnonzero(centres["waiting"])}
     wanted = {at: max(1, min(centres["free"][at], centres["waiting"][at])) for at in ranked}
     fresh = {at: np.flatnonzero((instance.centre == at) & np.isnan(state.start)) for at in ranked}
-    searches: dict[int, tuple[Candidate, ...]] = {}
+    searches: dict[int, tuple[ChoiceStatistics, ...]] = {}
 
     def started(at: int) -> int:
         return int(np.isfinite(simulator.floor.starts[fresh[at]]).sum())
 
-    while (at := pilot.next_choice()) != FINISHED:
+    while (at := dispatcher.next_choice()) != FINISHED:
         answered = sum(started(each) >= wanted[each] for each in ranked)
         if answered == len(ranked) or settings.planner == "none":
             break
         progress(answered, len(ranked), "")
         first = at in ranked and not started(at)
-        pilot.decide(at)
+        dispatcher.decide(at)
         if first:
-            searches[at] = tuple(pilot.candidates())
-    simulator.finish(pilot.program)
+            searches[at] = tuple(dispatcher.candidates())
+    simulator.finish(dispatcher.program)
     schedule = simulator.result()
 
     def chosen(at: int) -> tuple[int, ...]:
@@ -81,7 +81,7 @@ def advise(
     return Advice(tuple(queues), schedule)
 
 
-def _ranked(pilot: Pilot, at: int) -> tuple[tuple[int, ...], tuple[float, ...]]:
-    operations, values = pilot.simulator.score(at, pilot.program)
+def _ranked(dispatcher: Dispatcher, at: int) -> tuple[tuple[int, ...], tuple[float, ...]]:
+    operations, values = dispatcher.simulator.score(at, dispatcher.program)
     order = np.argsort(values, kind="stable")
     return tuple(operations[order].tolist()), tuple(values[order].tolist())

@@ -11,7 +11,7 @@ from gphh.engine.program import Program
 from gphh.engine.simulator import Simulator
 from gphh.search.mcts import TreePlanner
 from gphh.search.rollout import position_of
-from gphh.search.settings import Settings
+from gphh.search.settings import PlannerSettings
 
 CANDIDATES = 8
 """At least. Every proposal is checked, so a wide search risks nothing."""
@@ -25,7 +25,7 @@ class IncumbentPlanner(TreePlanner):
     """
 
     def __init__(
-        self, simulator: Simulator, program: Program, settings: Settings, seed: int
+        self, simulator: Simulator, program: Program, settings: PlannerSettings, seed: int
     ) -> None:
         # Robustness makes room for arrivals, and none will come.
         candidates = max(settings.candidates, CANDIDATES)

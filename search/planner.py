@@ -12,16 +12,15 @@ from gphh.engine.kernels import UNLIMITED
 from gphh.engine.layout import twin
 from gphh.engine.program import Program
 from gphh.engine.simulator import Simulator
-from gphh.search.rollout import fork
-from gphh.search.settings import Settings
-from gphh.search.thinning import thin_out
+from gphh.search.rollout import fork, thin_out
+from gphh.search.settings import PlannerSettings
 
 TIME_CHECKS = 8
 """About how often a decision with a time budget looks at the clock."""
 
 
 @dataclass(frozen=True)
-class Candidate:
+class ChoiceStatistics:
     """What a search found out about starting one job."""
 
     operation: int
@@ -41,7 +40,7 @@ class Planner(ABC):
     """
 
     def __init__(
-        self, simulator: Simulator, program: Program, settings: Settings, seed: int
+        self, simulator: Simulator, program: Program, settings: PlannerSettings, seed: int
     ) -> None:
         self.real, self.program, self.settings = simulator.floor, program, settings
         self.mean_duration = simulator.instance.mean_duration
@@ -56,7 +55,7 @@ class Planner(ABC):
         """The operation to start at the choice where the real floor stands; None for the rule's."""
 
     @abstractmethod
-    def candidates(self) -> list[Candidate]:
+    def candidates(self) -> list[ChoiceStatistics]:
         """The findings of the last `decide`, in the rule's order."""
 
     def observe(self) -> bool:

@@ -1,15 +1,19 @@
-"""What a planner can be told, and the presets."""
+"""What a planner can be told: the defaults, the presets, and a TOML file of settings."""
 
-from dataclasses import dataclass, replace
+import json
+import tomllib
+from dataclasses import asdict, dataclass, fields, replace
+from pathlib import Path
 
-from gphh.errors import GphhError, check_choice, check_number
+from gphh.errors import GphhError, check_choice, check_number, suggestion
+from gphh.storage import PathLike, write_atomically
 
 PLANNERS = ("none", "mcts", "dyro", "futures")
 MOST_ITERATIONS = 10_000_000
 
 
 @dataclass(frozen=True)
-class Settings:
+class PlannerSettings:
     """Spans of time are in mean durations, so the same settings suit a shop in any unit."""
 
     planner: str = "dyro"
@@ -74,7 +78,7 @@ class Settings:
 
 
 PRESETS = {
-    "paper": Settings(
+    "paper": PlannerSettings(
         iterations=100,
         alpha=0.6,
         beta=16.0,
@@ -85,7 +89,7 @@ PRESETS = {
         candidates=1000,
         floor_limit=2000,
     ),
-    "best": Settings(
+    "best": PlannerSettings(
         planner="futures",
         iterations=600,
         beta=10.0,
@@ -96,9 +100,49 @@ PRESETS = {
         margin=0.0,
     ),
 }
-FOR_ORDERS = Settings(alpha=0.7)
+FOR_ORDERS = PlannerSettings(alpha=0.7)
 """The default for an order file. Real orders are seldom as hard pressed as the scenarios' jobs."""
 PRESETS_FOR_ORDERS = PRESETS | {
     # With nothing to learn estimates from, rollouts drain the floor, which is slower and noisier.
     "best": replace(FOR_ORDERS, planner="futures", iterations=600, beta=10.0, candidates=4),
 }
+
+
+FORMAT = 1
+MAX_BYTES = 100_000
+KEYS = {field.name.replace("_", "-"): field.name for field in fields(PlannerSettings)}
+
+
+def read_settings(path: PathLike) -> PlannerSettings:
+    """A key that the file leaves out keeps its default."""
+    try:
+        with Path(path).open("rb") as file:
+            content = file.read(MAX_BYTES + 1)
+        if len(content) > MAX_BYTES:
+            raise GphhError(f"{path}: too large for planner settings (over {MAX_BYTES:,} bytes)")
+        given = tomllib.loads(content.decode("utf-8-sig"))
+    except OSError as error:
+        raise GphhError(f"cannot read {path}: {error.strerror}") from error
+    except (ValueError, RecursionError) as error:
+        raise GphhError(f"{path}: not planner settings in TOML: {error}") from error
+    if (version := given.pop("format", FORMAT)) != FORMAT:
+        raise GphhError(f"{path}: format {version!r} is unknown; this gphh reads format {FORMAT}")
+    for key in given:
+        if key not in KEYS:
+            raise GphhError(f"{path}: there is no setting {key!r}{suggestion(key, KEYS)}")
+    try:
+        return PlannerSettings(**{KEYS[key]: value for key, value in given.items()})
+    except GphhError as error:
+        raise GphhError(f"{path}: {error}") from error
+
+
+def write_settings(path: PathLike, settings: PlannerSettings, remark: str) -> None:
+    """Writes every setting, so that the file keeps its meaning when a default changes."""
+    values = asdict(settings)
+    lines = [f"# {''.join(filter(str.isprintable, remark))}", f"format = {FORMAT}"]
+    lines += [
+        f"{key} = {json.dumps(values[name])}"
+        for key, name in KEYS.items()
+        if values[name] is not None
+    ]
+    write_atomically(path, "\n".join(lines) + "\n")

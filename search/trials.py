@@ -1,49 +1,58 @@
 """Several ways of scheduling, tried on the same instance, as a task for a worker."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from gphh.engine.simulator import Simulator
 from gphh.progress import Progress, silent
 from gphh.rules.library import AnyRule
-from gphh.search.run import run_planner, warm_up
-from gphh.search.settings import Settings
+from gphh.search.run import PlannedRun, run_planner, warm_up
+from gphh.search.settings import PlannerSettings
 from gphh.shop.instance import Source, Split
 from gphh.shop.orders import OrderBook
 
 
 class Method(NamedTuple):
     rule: AnyRule
-    settings: Settings
+    settings: PlannerSettings
 
 
-class Score(NamedTuple):
+class TrialScore(NamedTuple):
     objective: float
     decisions: int
     seconds: float
 
 
 @dataclass(frozen=True)
-class Trial:
+class PlannerTrial:
     source: Source | OrderBook
     seed: int
     methods: tuple[Method, ...]
     split: Split = Split.TEST
 
 
-def run_trial(trial: Trial, progress: Progress = silent) -> list[Score]:
-    """A score for each method."""
+def runs(trial: PlannerTrial, progress: Progress = silent) -> Iterator[PlannedRun]:
+    """A run for each method."""
     source = trial.source
-    book = source if isinstance(source, OrderBook) else None
-    instance = (
+    simulator = Simulator(
         source.instance
         if isinstance(source, OrderBook)
         else source.instance(trial.seed, trial.split)
     )
-    simulator, scores = Simulator(instance), []
     for rule, settings in trial.methods:
         warm_up(rule, settings)
-        run = run_planner(simulator, rule, settings, seed=trial.seed, progress=progress)
-        objective = run.schedule.objective if book is None else book.objective(run.schedule)
-        scores.append(Score(objective, run.decisions, run.seconds))
-    return scores
+        yield run_planner(simulator, rule, settings, seed=trial.seed, progress=progress)
+
+
+def run_trial(trial: PlannerTrial, progress: Progress = silent) -> list[TrialScore]:
+    """A score for each method."""
+    book = trial.source if isinstance(trial.source, OrderBook) else None
+    return [
+        TrialScore(
+            run.schedule.objective if book is None else book.objective(run.schedule),
+            run.decisions,
+            run.seconds,
+        )
+        for run in runs(trial, progress)
+    ]

@@ -19,8 +19,8 @@ from gphh.parallel import Pool
 from gphh.progress import Progress
 from gphh.rules.library import AnyRule
 from gphh.search.run import run_planner
-from gphh.search.settings import MOST_ITERATIONS, Settings
-from gphh.search.trials import Method, Score, Trial, run_trial
+from gphh.search.settings import MOST_ITERATIONS, PlannerSettings
+from gphh.search.trials import Method, PlannerTrial, TrialScore, run_trial
 from gphh.shop.instance import Source, Split
 from gphh.statistics import paired_ratio
 
@@ -58,7 +58,7 @@ SHORTEST, LONGEST = 50, 2000
 """Recorded jobs. Time to spare at the longest goes into more entrants and instances."""
 
 
-class Effort(NamedTuple):
+class RaceSize(NamedTuple):
     source: Source
     """Shortened to fit the time."""
     scale: int
@@ -70,8 +70,8 @@ class Effort(NamedTuple):
 class Match(NamedTuple):
     """The starting settings and the winner, instance by instance."""
 
-    start: list[Score]
-    winner: list[Score]
+    start: list[TrialScore]
+    winner: list[TrialScore]
 
     @property
     def ratio(self) -> tuple[float, float]:
@@ -86,14 +86,14 @@ class Match(NamedTuple):
 @dataclass
 class Race:
     rule: AnyRule
-    effort: Effort
+    effort: RaceSize
     seed: int
     pool: Pool
     progress: Progress
     done: int = 0
     seeds_used: int = 0
 
-    def winner(self, start: Settings, searched: Collection[str]) -> Settings:
+    def winner(self, start: PlannerSettings, searched: Collection[str]) -> PlannerSettings:
         """The best of some settings near `start`. Each round drops the worse half."""
         scale = self.effort.scale
         running = neighbours(start, searched, ROUNDS[0][0] * scale, self.seed)
@@ -106,20 +106,20 @@ class Race:
             running.sort(key=totals.__getitem__)
         return running[0]
 
-    def match(self, start: Settings, winner: Settings, split: Split) -> Match:
+    def match(self, start: PlannerSettings, winner: PlannerSettings, split: Split) -> Match:
         """On instances that the race has not seen."""
         stage = "testing" if split == Split.TEST else "checking the winner"
         return Match(*self._run([start, winner], split, FINAL_INSTANCES, stage))
 
     def _run(
-        self, entrants: Sequence[Settings], split: Split, instances: int, stage: str
-    ) -> list[list[Score]]:
+        self, entrants: Sequence[PlannerSettings], split: Split, instances: int, stage: str
+    ) -> list[list[TrialScore]]:
         """[entrants][instances]"""
         source, scale, _ = self.effort
         first = self.seed + (0 if split == Split.TEST else self.seeds_used)
         self.seeds_used += instances * scale
         trials = [
-            Trial(source, seed, (Method(self.rule, settings),), split)
+            PlannerTrial(source, seed, (Method(self.rule, settings),), split)
             for seed in range(first, first + instances * scale)
             for settings in entrants
         ]
@@ -131,17 +131,19 @@ class Race:
         return [scores[index :: len(entrants)] for index in range(len(entrants))]
 
 
-def searchable(start: Settings, fixed: Collection[str]) -> tuple[str, ...]:
+def searchable(start: PlannerSettings, fixed: Collection[str]) -> tuple[str, ...]:
     timed = ("iterations",) if start.time_per_decision is not None else ()
     unused = ("idle_price", "beta") if _estimating(start) else ()
     return tuple(name for name in SEARCHED[start.planner] if name not in (*fixed, *timed, *unused))
 
 
-def _estimating(settings: Settings) -> bool:
+def _estimating(settings: PlannerSettings) -> bool:
     return settings.planner == "futures" and settings.estimates > 0
 
 
-def neighbours(start: Settings, searched: Collection[str], count: int, seed: int) -> list[Settings]:
+def neighbours(
+    start: PlannerSettings, searched: Collection[str], count: int, seed: int
+) -> list[PlannerSettings]:
     """Up to `count` others, in which each searched setting stays, or takes a step up or down."""
     steps = [dict.fromkeys(_steps(name, getattr(start, name))) for name in searched]
     _, *others = product(*steps)
@@ -159,7 +161,7 @@ def _steps(name: str, value: Any) -> list[Any]:
     return [value, *(round(min(max(each, least), most), digits) for each in moved)]
 
 
-def fit_effort(source: Source, method: Method, seconds: float) -> Effort:
+def fit_effort(source: Source, method: Method, seconds: float) -> RaceSize:
     """The largest race that takes about `seconds` on one core, or else the smallest there is."""
     jobs = min(source.jobs, LONGEST)
     while True:
@@ -172,7 +174,7 @@ def fit_effort(source: Source, method: Method, seconds: float) -> Effort:
     scale = 1
     while _runs(scale + 1) * each <= seconds:
         scale += 1
-    return Effort(shorter, scale, _runs(scale) * each)
+    return RaceSize(shorter, scale, _runs(scale) * each)
 
 
 def _runs(scale: int) -> int:
@@ -184,19 +186,19 @@ SECONDS_PER_EFFORT = 0.04
 """Rolling out as many operations as `Program.effort` takes about this long on a laptop's core."""
 SECONDS_PER_RUN = 0.02
 """To make an instance and set a planner up."""
-SECONDS_PER_LESSON = 3.0
+SECONDS_TO_LEARN = 3.0
 """To learn the prices behind `estimates`."""
 
 
 def run_seconds(source: Source, method: Method) -> float:
     """What a planned run takes, judged from how full the floor is under the rule alone."""
-    setting_up = SECONDS_PER_RUN + SECONDS_PER_LESSON * _estimating(method.settings)
+    setting_up = SECONDS_PER_RUN + SECONDS_TO_LEARN * _estimating(method.settings)
     return setting_up + fmean(_planning_seconds(source, method, seed) for seed in range(3))
 
 
 def _planning_seconds(source: Source, method: Method, seed: int) -> float:
     rule, settings = method
-    run = run_planner(source.instance(seed, Split.TRAINING), rule, Settings("none"))
+    run = run_planner(source.instance(seed, Split.TRAINING), rule, PlannerSettings("none"))
     if settings.time_per_decision is not None:
         return run.decisions * settings.time_per_decision / 1000
     instance, start = run.schedule.instance, run.schedule.start

@@ -11,8 +11,8 @@ from gphh.errors import GphhError, check_number
 from gphh.progress import Progress, silent
 from gphh.rules.library import AnyRule, RuleLike, builtin_rule, load_rule
 from gphh.search.run import warm_up
-from gphh.search.settings import Settings
-from gphh.search.trials import Method, Score, Trial, run_trial
+from gphh.search.settings import PlannerSettings
+from gphh.search.trials import Method, PlannerTrial, TrialScore, run_trial
 from gphh.shop.orders import OrderBook
 from gphh.statistics import margin, paired_ratio, wilcoxon
 
@@ -79,11 +79,13 @@ def compare(
         count, jobs = instances or INSTANCES, source.warmup + source.jobs
     methods = (
         *(Method(rule, settings) for rule in loaded),
-        Method(builtin_rule("spt"), Settings("none")),
+        Method(builtin_rule("spt"), PlannerSettings("none")),
     )
     # A planned run is long enough to be a task of its own; plain ones share their instance.
     groups = [methods] if settings.planner == "none" else [(each,) for each in methods]
-    trials = [Trial(source, each, group) for each in range(seed, seed + count) for group in groups]
+    trials = [
+        PlannerTrial(source, each, group) for each in range(seed, seed + count) for group in groups
+    ]
     if workers is None and settings.planner == "none" and count * jobs * len(methods) < QUICK_JOBS:
         workers = 1
     warm_up(loaded[0], settings)
@@ -109,13 +111,17 @@ def _load(rules: Iterable[RuleLike | Sequence[RuleLike]]) -> list[AnyRule]:
     return loaded
 
 
-def _run(pool: parallel.Pool, trials: list[Trial], progress: Progress) -> Iterator[list[Score]]:
+def _run(
+    pool: parallel.Pool, trials: list[PlannerTrial], progress: Progress
+) -> Iterator[list[TrialScore]]:
     for done, scores in enumerate(pool.map(run_trial, trials), start=1):
         progress(done, len(trials), "")
         yield scores
 
 
-def _result(rule: AnyRule, settings: Settings, scores: list[Score], spt: list[float]) -> Result:
+def _result(
+    rule: AnyRule, settings: PlannerSettings, scores: list[TrialScore], spt: list[float]
+) -> Result:
     values = tuple(score.objective for score in scores)
     ratio, ratio_interval = paired_ratio(values, spt)
     return Result(

@@ -12,7 +12,7 @@ from gphh.progress import Progress, silent
 from gphh.report.plan import check_report_path, write_plan_report
 from gphh.rules.library import RuleLike, load_rule, rule_file
 from gphh.search.run import run_planner, warm_up
-from gphh.search.settings import Settings
+from gphh.search.settings import PlannerSettings
 from gphh.shop.orders import OrderBook
 from gphh.shop.schedule import Schedule
 from gphh.shop.time.timeline import Moment
@@ -105,7 +105,7 @@ def plan(
     alone = run = run_planner(
         simulator,
         loaded,
-        Settings("none"),
+        PlannerSettings("none"),
         seed=seed,
         progress=progress if settings.planner == "none" else silent,
     )

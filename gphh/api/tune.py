@@ -11,10 +11,9 @@ from gphh.errors import GphhError, check_number
 from gphh.progress import Progress, silent
 from gphh.rules.library import AnyRule, RuleLike, load_rule, rule_file
 from gphh.search.run import warm_up
-from gphh.search.settings import Settings
-from gphh.search.settings_file import write_settings
-from gphh.search.trials import Method, Score, Trial, run_trial
-from gphh.search.tune import Effort, Match, Race, fit_effort, searchable
+from gphh.search.settings import PlannerSettings, write_settings
+from gphh.search.trials import Method, PlannerTrial, TrialScore, run_trial
+from gphh.search.tune import Match, Race, RaceSize, fit_effort, searchable
 from gphh.shop.history import ENOUGH_ORDERS, split_history
 from gphh.shop.instance import Source, Split
 from gphh.shop.orders import OrderBook
@@ -116,7 +115,7 @@ def tune(
     )
 
 
-def _check_tunable(start: Settings) -> None:
+def _check_tunable(start: PlannerSettings) -> None:
     if start.planner == "none":
         raise GphhError("the planner none has nothing to tune; choose mcts, dyro or futures")
     if start.no_more_jobs:
@@ -136,9 +135,13 @@ def _split(opened: Scenario | OrderBook) -> tuple[Source, OrderBook | None, list
 
 
 def _held_out(
-    book: OrderBook, rule: AnyRule, both: tuple[Settings, Settings], seed: int, pool: parallel.Pool
+    book: OrderBook,
+    rule: AnyRule,
+    both: tuple[PlannerSettings, PlannerSettings],
+    seed: int,
+    pool: parallel.Pool,
 ) -> Verdict:
-    trials = [Trial(book, seed, (Method(rule, settings),)) for settings in both]
+    trials = [PlannerTrial(book, seed, (Method(rule, settings),)) for settings in both]
     return _verdict(Match(*pool.map(run_trial, trials)), book.instance.job_count)
 
 
@@ -148,11 +151,11 @@ def _verdict(match: Match, jobs: int) -> Verdict:
     return Verdict(start, winner, *match.ratio, start_ms, winner_ms, len(match.start), jobs)
 
 
-def _milliseconds(scores: list[Score]) -> float:
+def _milliseconds(scores: list[TrialScore]) -> float:
     return 1000 * sum(s.seconds for s in scores) / max(1, sum(s.decisions for s in scores))
 
 
-def _cautions(effort: Effort, minutes: float, start: Settings) -> list[str]:
+def _cautions(effort: RaceSize, minutes: float, start: PlannerSettings) -> list[str]:
     notes = []
     if effort.source.jobs < FEW_JOBS and effort.scale == 1:
         notes.append(
@@ -166,7 +169,7 @@ def _cautions(effort: Effort, minutes: float, start: Settings) -> list[str]:
     return notes
 
 
-def _save(out: PathLike, settings: Settings, subject: str) -> list[str]:
+def _save(out: PathLike, settings: PlannerSettings, subject: str) -> list[str]:
     notes = keep_earlier(out)
     write_settings(out, settings, f"From gphh tune {__version__}, for {subject}")
     return notes

@@ -8,7 +8,7 @@ from itertools import product
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from gphh.rules.library import RuleLike
-from gphh.search.settings import PRESETS, Settings
+from gphh.search.settings import PRESETS, PlannerSettings
 from gphh.shop.instance import Split
 from gphh.shop.scenario import Scenario, load_scenario
 
@@ -42,7 +42,7 @@ class Experiment:
     title: str
     claim: str
     """What the paper finds."""
-    variants: tuple[Settings, ...]
+    variants: tuple[PlannerSettings, ...]
     """What is run for each scenario and rule, beside the rule alone."""
     draw: Callable[[Axes, list[Row]], None]
     """Fills one panel of the figure."""
@@ -62,7 +62,7 @@ class Experiment:
     tabulated: bool = False
     """Whether the paper prints its results, and does not only draw them."""
 
-    def rival(self, variant: Settings) -> Settings | None:
+    def rival(self, variant: PlannerSettings) -> PlannerSettings | None:
         if variant == ALONE:
             return None
         rival = replace(variant, **self.against)
@@ -71,7 +71,7 @@ class Experiment:
         return rival if rival != variant and rival in self.variants else None
 
 
-def grid(**values: tuple[Any, ...]) -> tuple[Settings, ...]:
+def grid(**values: tuple[Any, ...]) -> tuple[PlannerSettings, ...]:
     """The paper's settings with every combination of these values."""
     combinations = (dict(zip(values, each, strict=True)) for each in product(*values.values()))
     return tuple(replace(PAPER, **changes) for changes in combinations)

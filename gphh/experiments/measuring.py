@@ -14,7 +14,7 @@ from gphh.experiments.journal import Journal
 from gphh.experiments.runs import Reading, Task, arrival_counts
 from gphh.parallel import Pool
 from gphh.progress import Progress
-from gphh.search.settings import Settings
+from gphh.search.settings import PlannerSettings
 from gphh.search.trials import Method
 from gphh.shop.scenario import Scenario
 from gphh.statistics import margin, paired_ratio, wilcoxon
@@ -25,7 +25,7 @@ SIGNIFICANCE = 0.05
 class Cell(NamedTuple):
     scenario: Scenario
     guide: str
-    variant: Settings
+    variant: PlannerSettings
 
 
 Readings = dict[Cell, list[Reading]]
@@ -82,7 +82,7 @@ class Study:
         rival = experiment.rival(variant)
         counts = arrival_counts(scenario.jobs, experiment.moments or 1).tolist()
 
-        def values(name: str, settings: Settings, moment: int) -> list[float]:
+        def values(name: str, settings: PlannerSettings, moment: int) -> list[float]:
             runs = [each.values[moment] for each in readings[Cell(scenario, name, settings)]]
             return np.reshape(runs, (len(self.seeds), -1)).mean(axis=1).tolist()
 

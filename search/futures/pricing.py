@@ -1,4 +1,4 @@
-"""Learns an outlook's prices by watching the rule run a shop of imagined jobs, the lesson.
+"""Learns an outlook's prices by watching the rule run a shop of imagined jobs.
 
 At many choices, the rule's job and a runner-up are each started and followed against the same
 arrivals. The prices are those under which the difference between the two, in sure tardiness plus
@@ -30,7 +30,7 @@ from gphh.search.futures.outlook import (
 from gphh.search.rollout import rank
 from gphh.shop.instance import Floats, Instance, Ints, Stream
 
-LESSON_OPERATIONS = 300_000
+TRAINING_OPERATIONS = 300_000
 PAIRS = 20_000
 FEWEST_PAIRS = 2000
 BATCH = 500
@@ -56,14 +56,14 @@ class Pricing(NamedTuple):
     The prices include this much for squared workload, and going against the rule has a handicap."""
 
 
-def draw_lesson(stream: Stream, seed: int) -> Instance:
+def training_instance(stream: Stream, seed: int) -> Instance:
     route = np.diff(stream.lookalike(100, seed).routes).mean()
-    return stream.lookalike(round(LESSON_OPERATIONS / route), seed)
+    return stream.lookalike(round(TRAINING_OPERATIONS / route), seed)
 
 
-def learn_prices(lesson: Instance, program: Program) -> Pricing | None:
-    """None if the lesson gave too few pairs."""
-    floor, mean_weight = Simulator(lesson).floor, float(lesson.weight.mean())
+def learn_prices(training: Instance, program: Program) -> Pricing | None:
+    """None if the training gave too few pairs."""
+    floor, mean_weight = Simulator(training).floor, float(training.weight.mean())
     floor.clock["imagined"], floor.clock["unfinished"] = True, UNLIMITED
     trial, outlook = twin(floor), blank_outlook(floor, mean_weight)
     order, batch = np.zeros(1 + RIVALS, np.int64), np.zeros((BATCH, len(MOMENTS), 1 + FEATURES))
@@ -81,7 +81,7 @@ def learn_prices(lesson: Instance, program: Program) -> Pricing | None:
         if pairs < FEWEST_PAIRS:
             return None
         prices = _solve(spread[1:, 1:], drift[1:, 1:], -drift[1:, 0])
-    caution = CAUTION * _persistence(lesson) * lesson.mean_duration * mean_weight
+    caution = CAUTION * _persistence(training) * training.mean_duration * mean_weight
     return Pricing(prices + caution * squared_workload(), mean_weight, caution)
 
 
@@ -96,7 +96,7 @@ def compare_pairs(
     effort: int,
 ) -> tuple[int, bool]:
     """Fills `batch`, [pairs, moments, 1 + features], with what a runner-up adds to the sure
-    tardiness and to the features. Returns how many pairs, and whether the lesson goes on."""
+    tardiness and to the features. Returns how many pairs, and whether the training goes on."""
     clock, pause, at = floor.clock, floor.clock.valued + effort, Signed(NO_CHOICE)
     for pair in range(len(batch)):
         for _ in range(SPACING):
@@ -128,8 +128,8 @@ def _solve(spread: Floats, drift: Floats, target: Floats) -> Floats:
     return basis @ np.linalg.lstsq(basis.T @ drift @ basis, basis.T @ target, rcond=None)[0]
 
 
-def _persistence(lesson: Instance) -> float:
+def _persistence(training: Instance) -> float:
     """1 / (1 − load), as a mean over the machines."""
-    work = np.bincount(lesson.centre, lesson.duration, len(lesson.machines))
-    load = np.minimum(work / (lesson.machines * lesson.release.max()), HIGHEST_LOAD)
-    return float(np.average(1 / (1 - load), weights=lesson.machines))
+    work = np.bincount(training.centre, training.duration, len(training.machines))
+    load = np.minimum(work / (training.machines * training.release.max()), HIGHEST_LOAD)
+    return float(np.average(1 / (1 - load), weights=training.machines))

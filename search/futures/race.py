@@ -9,12 +9,12 @@ from gphh.engine.program import Program
 from gphh.engine.simulator import Simulator
 from gphh.search.futures.outlook import blank_outlook
 from gphh.search.futures.pricing import Pricing
-from gphh.search.futures.sampling import Contest, Futures, enter, race
-from gphh.search.futures.standings import blank_field, winner
+from gphh.search.futures.sampling import Futures, Sampling, enter, race
+from gphh.search.futures.standings import blank_standings, winner
 from gphh.search.mcts import TreePlanner
-from gphh.search.outcomes import normalised, reset_ranges
-from gphh.search.planner import Candidate, Planner
-from gphh.search.settings import Settings
+from gphh.search.planner import ChoiceStatistics, Planner
+from gphh.search.rollout import normalised, reset_ranges
+from gphh.search.settings import PlannerSettings
 from gphh.shop.instance import Split
 
 MODEL_JOBS = 4000
@@ -31,7 +31,7 @@ class FuturesPlanner(Planner):
         self,
         simulator: Simulator,
         program: Program,
-        settings: Settings,
+        settings: PlannerSettings,
         seed: int,
         pricing: Pricing | None,
     ) -> None:
@@ -48,20 +48,20 @@ class FuturesPlanner(Planner):
             arrivals=Arrival.table(IMAGINED_JOBS + 2),
         )
         self.scratch = twin(self.root)
-        contest = Contest.single(
+        sampling = Sampling.single(
             span=settings.arrivals * self.mean_duration,
             patience=settings.patience,
             first_spare=len(self.real.operations),
         )
         outlook = blank_outlook(self.root, pricing.mean_weight if pricing else 1.0)
         if pricing:
-            contest["estimates"], contest["caution"] = settings.estimates, pricing.caution
+            sampling["estimates"], sampling["caution"] = settings.estimates, pricing.caution
             outlook.prices[:] = pricing.prices
         self.futures = Futures(
-            contest, blank_field(0), outlook, tabulate(models), models.routes[by_release]
+            sampling, blank_standings(0), outlook, tabulate(models), models.routes[by_release]
         )
         entropy = np.random.SeedSequence([Split.FUTURES, seed]).generate_state(1, np.uint64)
-        contest["draws"] = entropy[0] >> 2
+        sampling["draws"] = entropy[0] >> 2
         self.tree_planner = TreePlanner(simulator, program, settings, seed)
         self.raced = False
 
@@ -76,21 +76,21 @@ class FuturesPlanner(Planner):
                 self.futures, self.root, self.scratch, self.program, at, rollouts, effort
             )
         )
-        field = self.futures.field
-        return int(field.entrants["operation"][winner(field, self.settings.margin)])
+        standings = self.futures.standings
+        return int(standings.candidates["operation"][winner(standings, self.settings.margin)])
 
-    def candidates(self) -> list[Candidate]:
+    def candidates(self) -> list[ChoiceStatistics]:
         if not self.raced:
             return self.tree_planner.candidates()
-        entrants, contest = self.futures.field.entrants, self.futures.contest
+        candidates, sampling = self.futures.standings.candidates, self.futures.sampling
         return [
-            Candidate(
+            ChoiceStatistics(
                 int(each["operation"]),
-                1 / len(entrants),
+                1 / len(candidates),
                 int(each["visits"]),
-                *normalised(contest, each),
+                *normalised(sampling, each),
             )
-            for each in entrants
+            for each in candidates
         ]
 
     def _learn_arrivals(self) -> bool:
@@ -100,17 +100,17 @@ class FuturesPlanner(Planner):
         known = np.searchsorted(self.releases, until, "right")
         if known <= self.first_batch:
             return False
-        contest = self.futures.contest
-        contest["known_jobs"] = known
-        contest["gap"] = (until - self.releases[0]) / (known - self.first_batch)
-        contest["idle_price"] = self.settings.idle_price * self.weights[known - 1] / known
+        sampling = self.futures.sampling
+        sampling["known_jobs"] = known
+        sampling["gap"] = (until - self.releases[0]) / (known - self.first_batch)
+        sampling["idle_price"] = self.settings.idle_price * self.weights[known - 1] / known
         return True
 
     def _enter(self, at: int) -> None:
         """Starts a race among the jobs that the rule likes best."""
         score_queue(self.root, self.program, at)
         count = min(self.root.centres[at]["waiting"], self.settings.candidates)
-        self.futures = self.futures._replace(field=blank_field(count))
-        self.futures.contest["rollouts"] = 0
-        reset_ranges(self.futures.contest)
+        self.futures = self.futures._replace(standings=blank_standings(count))
+        self.futures.sampling["rollouts"] = 0
+        reset_ranges(self.futures.sampling)
         enter(self.futures, self.root, at, self.order)

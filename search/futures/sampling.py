@@ -13,13 +13,12 @@ from gphh.engine.jit.records import Table
 from gphh.engine.kernels import choose, copy_state
 from gphh.engine.program import Program
 from gphh.search.futures.outlook import Outlook, describe, expected_cost, look_ahead, workload
-from gphh.search.futures.standings import Entrant, Field, charge, drop_losers
-from gphh.search.outcomes import Ranges, count, widen
-from gphh.search.rollout import play_out, rank, robustness, step
+from gphh.search.futures.standings import CandidateTally, Standings, charge, drop_losers
+from gphh.search.rollout import Ranges, count, play_out, rank, robustness, step, widen
 from gphh.shop.instance import Ints
 
 
-class Contest(Ranges):
+class Sampling(Ranges):
     rollouts: int
     draws: int  # the key of the last random number
     known_jobs: int  # how many of the models may be imitated
@@ -33,8 +32,8 @@ class Contest(Ranges):
 
 
 class Futures(NamedTuple):
-    contest: Contest
-    field: Field
+    sampling: Sampling
+    standings: Standings
     outlook: Outlook
     models: Table
     """[operations] of `Operation`: the jobs that imagined ones are copied from."""
@@ -44,20 +43,20 @@ class Futures(NamedTuple):
 
 @kernel
 def enter(futures: Futures, root: Floor, at: int, order: Ints) -> None:
-    """Fills the entrants with the jobs that the rule likes best, from a queue just scored.
+    """Fills the candidates with the jobs that the rule likes best, from a queue just scored.
 
     Estimates miss what the rule knows of the long run. So a job's handicap grows with how much
     less the rule likes it, and with the work on the floor.
     """
-    centre, entrants, stake = root.centres[at], futures.field.entrants, 0.0
-    rank(root.values[: centre.waiting], order[: len(entrants)])
-    if futures.contest.estimates > 0:
+    centre, candidates, stake = root.centres[at], futures.standings.candidates, 0.0
+    rank(root.values[: centre.waiting], order[: len(candidates)])
+    if futures.sampling.estimates > 0:
         describe(root, futures.outlook, root.clock.now)
-        stake = futures.contest.caution * workload(futures.outlook)
-    for index, entrant in enumerate(entrants):
-        entrant.position, entrant.running = order[index], True
-        entrant.operation = root.queues.operation[centre.head + order[index]]
-        entrant.handicap = stake * contrast(root.values[order[0]], root.values[order[index]])
+        stake = futures.sampling.caution * workload(futures.outlook)
+    for index, candidate in enumerate(candidates):
+        candidate.position, candidate.running = order[index], True
+        candidate.operation = root.queues.operation[centre.head + order[index]]
+        candidate.handicap = stake * contrast(root.values[order[0]], root.values[order[index]])
 
 
 @inline
@@ -79,57 +78,59 @@ def race(
     rollouts: int,
     effort: int,
 ) -> bool:
-    """Tries the entrants on one future after another, and says whether the race is over.
+    """Tries the candidates on one future after another, and says whether the race is over.
 
-    It is when one entrant is left or `rollouts` are spent. It pauses after `effort`.
+    It is when one candidate is left or `rollouts` are spent. It pauses after `effort`.
     """
-    contest, field = futures.contest, futures.field
+    sampling, standings = futures.sampling, futures.standings
     while True:
-        running = drop_losers(field, contest.patience)
-        if contest.rollouts > 0 and (running < 2 or contest.rollouts + running > rollouts):
+        running = drop_losers(standings, sampling.patience)
+        if sampling.rollouts > 0 and (running < 2 or sampling.rollouts + running > rollouts):
             return True
         if effort <= 0:
             return False
         imagine(futures, root)
-        for index, entrant in enumerate(field.entrants):
-            if entrant.running:
+        for index, candidate in enumerate(standings.candidates):
+            if candidate.running:
                 copy_state(root, scratch)
-                charge(field, index, try_out(futures, scratch, program, at, entrant))
+                charge(standings, index, try_out(futures, scratch, program, at, candidate))
                 effort -= scratch.clock.valued + len(scratch.machines)
 
 
 @spliced
-def try_out(futures: Futures, floor: Floor, program: Program, at: int, entrant: Entrant) -> float:
+def try_out(
+    futures: Futures, floor: Floor, program: Program, at: int, candidate: CandidateTally
+) -> float:
     """The cost of one rollout. The errors of estimates at different times partly cancel."""
-    contest = futures.contest
-    if contest.estimates == 0:
-        then = step(floor, program, at, entrant.position)
+    sampling = futures.sampling
+    if sampling.estimates == 0:
+        then = step(floor, program, at, candidate.position)
         tardiness, early_use = play_out(floor, program, then)
-        cost = tardiness - contest.idle_price * early_use
+        cost = tardiness - sampling.idle_price * early_use
     else:
-        choose(floor, at, entrant.position)
+        choose(floor, at, candidate.position)
         total = 0.0
-        for number in range(1, contest.estimates + 1):
-            until = floor.clock.origin + contest.span * number / contest.estimates
+        for number in range(1, sampling.estimates + 1):
+            until = floor.clock.origin + sampling.span * number / sampling.estimates
             total += look_ahead(floor, program, futures.outlook, until)
             total += expected_cost(futures.outlook)
-        tardiness, early_use = total / contest.estimates, robustness(floor)
-        cost = tardiness + entrant.handicap
-    count(entrant, tardiness, early_use)
-    widen(contest, tardiness, early_use)
-    contest.rollouts += 1
+        tardiness, early_use = total / sampling.estimates, robustness(floor)
+        cost = tardiness + candidate.handicap
+    count(candidate, tardiness, early_use)
+    widen(sampling, tardiness, early_use)
+    sampling.rollouts += 1
     return cost
 
 
 @inline
 def imagine(futures: Futures, floor: Floor) -> None:
     """Gives `floor` new arrivals: copies of jobs drawn at random, at Poisson times."""
-    contest, time, spare, jobs = futures.contest, floor.clock.now, futures.contest.first_spare, 0
+    sampling, time, spare, jobs = futures.sampling, floor.clock.now, futures.sampling.first_spare, 0
     while jobs < len(floor.arrivals) - 2:
-        time -= contest.gap * math.log(1.0 - draw(contest))
-        if time > floor.clock.now + contest.span:
+        time -= sampling.gap * math.log(1.0 - draw(sampling))
+        if time > floor.clock.now + sampling.span:
             break
-        first = futures.model_jobs[int(draw(contest) * contest.known_jobs)]
+        first = futures.model_jobs[int(draw(sampling) * sampling.known_jobs)]
         floor.arrivals[jobs].time, floor.arrivals[jobs].operation = time, spare
         shift = time - futures.models[first].release
         for index in range(first, first + futures.models[first].later + 1):
@@ -147,6 +148,6 @@ def imagine(futures: Futures, floor: Floor) -> None:
 
 
 @inline
-def draw(contest: Contest) -> float:
-    contest.draws += 1
-    return uniform(contest.draws)
+def draw(sampling: Sampling) -> float:
+    sampling.draws += 1
+    return uniform(sampling.draws)

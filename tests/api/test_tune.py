@@ -8,9 +8,8 @@ import gphh
 from gphh.parallel import Pool
 from gphh.progress import silent
 from gphh.search import tune as tuning
-from gphh.search.settings import Settings
-from gphh.search.settings_file import read_settings, write_settings
-from gphh.search.trials import Method, Score
+from gphh.search.settings import PlannerSettings, read_settings, write_settings
+from gphh.search.trials import Method, TrialScore
 from gphh.shop.instance import Split
 from gphh.shop.scenario import load_scenario
 
@@ -27,7 +26,7 @@ def pretend(monkeypatch):
 
         def run(trial):
             trials.append(trial)
-            return [Score(objective(trial.methods[0].settings, trial), 1, 0.0)]
+            return [TrialScore(objective(trial.methods[0].settings, trial), 1, 0.0)]
 
         monkeypatch.setattr(tuning, "run_trial", run)
         return trials
@@ -40,9 +39,9 @@ def test_the_race_finds_the_best_entrant_although_instances_differ_far_more(pret
         return abs(settings.alpha - 0.3) + settings.exploration / 7 + settings.beta / 110
 
     trials = pretend(lambda settings, trial: 1000 * trial.seed + cost(settings))
-    effort = tuning.Effort(load_scenario("t085"), 1, 0.0)
+    effort = tuning.RaceSize(load_scenario("t085"), 1, 0.0)
     race = tuning.Race(gphh.load_rule("spt"), effort, 0, Pool(), silent)
-    winner = race.winner(Settings(), ("alpha", "exploration", "beta"))
+    winner = race.winner(PlannerSettings(), ("alpha", "exploration", "beta"))
     entrants = [trial.methods[0].settings for trial in trials]
     assert len(set(entrants)) == 12
     assert cost(winner) == min(map(cost, entrants))
@@ -51,7 +50,7 @@ def test_the_race_finds_the_best_entrant_although_instances_differ_far_more(pret
 
 
 def test_a_winner_is_judged_on_new_validation_seeds_and_never_on_test_seeds(pretend):
-    start = Settings(iterations=TINY["iterations"])
+    start = PlannerSettings(iterations=TINY["iterations"])
 
     def lucky(settings, trial):
         """Every challenger wins the race's eight seeds and the test, and loses in between."""
@@ -67,7 +66,7 @@ def test_a_winner_is_judged_on_new_validation_seeds_and_never_on_test_seeds(pret
 
 @pytest.mark.parametrize(("noise", "adopted"), [(1, True), (10, False)])
 def test_a_lead_within_the_noise_is_not_adopted(pretend, tmp_path, noise, adopted):
-    start = Settings(iterations=TINY["iterations"])
+    start = PlannerSettings(iterations=TINY["iterations"])
     pretend(lambda settings, trial: 100 if settings == start else 97 + noise * (-1) ** trial.seed)
     result = gphh.tune("spt", workers=1, out=tmp_path / "planner.toml", **TINY)
     assert result.validation.ratio == pytest.approx(0.97)
@@ -79,11 +78,11 @@ def test_a_lead_within_the_noise_is_not_adopted(pretend, tmp_path, noise, adopte
     ("options", "kept"),
     [
         ({"alpha": 0.5, "beta": 400}, {"alpha": 0.5, "beta": 8.0, "iterations": 8}),
-        ({"planner": "mcts"}, {"planner": "mcts", "beta": Settings().beta}),
-        ({"planner": "futures"}, {"planner": "futures", "alpha": Settings().alpha}),
+        ({"planner": "mcts"}, {"planner": "mcts", "beta": PlannerSettings().beta}),
+        ({"planner": "futures"}, {"planner": "futures", "alpha": PlannerSettings().alpha}),
         (
             {"iterations": None, "time_per_decision": 1},
-            {"time_per_decision": 1, "iterations": Settings().iterations},
+            {"time_per_decision": 1, "iterations": PlannerSettings().iterations},
         ),
     ],
 )
@@ -96,14 +95,14 @@ def test_what_is_fixed_or_unused_is_not_searched(pretend, options, kept):
 
 
 def test_steps_from_the_edge_of_every_range_are_valid_and_distinct():
-    start = Settings(alpha=1, exploration=0, prior_decay=10, iterations=1, candidates=1)
+    start = PlannerSettings(alpha=1, exploration=0, prior_decay=10, iterations=1, candidates=1)
     found = tuning.neighbours(start, tuning.searchable(start, ()), 10_000, seed=0)
     assert len(set(found)) == len(found) == 2 * 1 * 2 * 2 * 2 * 3 * 2 - 1
     assert start not in found
 
 
 def test_more_time_buys_longer_instances_and_then_more_of_them():
-    method = Method(gphh.load_rule("spt"), Settings())
+    method = Method(gphh.load_rule("spt"), PlannerSettings())
     short, middle, long = (
         tuning.fit_effort(load_scenario("t085"), method, seconds) for seconds in (30, 120, 10_000)
     )
@@ -119,7 +118,7 @@ def test_the_report_is_what_compare_measures_for_any_number_of_workers(tmp_path)
 
     for side, reported in enumerate([one.test.start, one.test.winner]):
         changes = {name: pair[side] for name, pair in one.changes.items()}
-        write_settings(tmp_path / "side.toml", Settings(iterations=8, **changes), "")
+        write_settings(tmp_path / "side.toml", PlannerSettings(iterations=8, **changes), "")
         shop = {"scenario": "t085", "jobs": 30, "warmup": 0, "settings": tmp_path / "side.toml"}
         (compared,) = gphh.compare("spt", instances=8, seed=3, workers=1, **shop).results
         assert reported == pytest.approx(fmean(compared.values))

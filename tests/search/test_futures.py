@@ -13,10 +13,9 @@ from gphh.engine.layout import twin
 from gphh.engine.program import assemble
 from gphh.engine.simulator import Simulator
 from gphh.search.futures.outlook import blank_outlook, describe, squared_workload
-from gphh.search.futures.pricing import MOMENTS, compare_pairs, draw_lesson, learn_prices
-from gphh.search.pilot import Pilot
-from gphh.search.run import run_planner
-from gphh.search.settings import PRESETS, Settings
+from gphh.search.futures.pricing import MOMENTS, compare_pairs, learn_prices, training_instance
+from gphh.search.run import Dispatcher, run_planner
+from gphh.search.settings import PRESETS, PlannerSettings
 from gphh.shop.scenario import load_scenario
 
 SPT = load_rule("spt")
@@ -68,9 +67,9 @@ def test_features_do_not_depend_on_the_units_of_time_and_weight():
 
 def test_learned_prices_foretell_what_a_choice_costs_on_other_jobs():
     stream, program = load_scenario("wt085").instance(0).stream, assemble(SPT, 50.0)
-    pricing = learn_prices(draw_lesson(stream, 0), program)
+    pricing = learn_prices(training_instance(stream, 0), program)
 
-    floor = Simulator(draw_lesson(stream, 1)).floor
+    floor = Simulator(training_instance(stream, 1)).floor
     floor.clock["imagined"] = True
     trial = twin(floor)
     pairs = np.zeros((2000, len(MOMENTS), 1 + len(pricing.prices)))
@@ -82,11 +81,12 @@ def test_learned_prices_foretell_what_a_choice_costs_on_other_jobs():
     assert np.corrcoef(foretold, sure_at_last)[0, 1] > np.corrcoef(sure, sure_at_last)[0, 1] + 0.05
 
 
-def test_a_lesson_with_few_choices_gives_no_prices_and_the_floor_drains():
+def test_training_with_few_choices_gives_no_prices_and_the_floor_drains():
     quiet = load_scenario("wt085", jobs=300, warmup=0, utilisation=0.02).instance(0)
-    assert learn_prices(draw_lesson(quiet.stream, 0), assemble(SPT, 50.0)) is None
+    assert learn_prices(training_instance(quiet.stream, 0), assemble(SPT, 50.0)) is None
     estimating, draining = (
-        run_planner(quiet, SPT, Settings("futures", estimates=count)).schedule for count in (3, 0)
+        run_planner(quiet, SPT, PlannerSettings("futures", estimates=count)).schedule
+        for count in (3, 0)
     )
     np.testing.assert_array_equal(estimating.start, draining.start)
 
@@ -102,10 +102,10 @@ def test_estimates_improve_on_a_strong_rule():
 def test_a_clear_race_ends_early_whichever_job_wins(rule, place):
     """With nothing to imagine, the short job first costs 1 + 4, and the long one first 3 + 4."""
     jobs = [(0, 99, 1, [(0, 2)]), (1, 2, 1, [(0, 3)]), (1, 2, 1, [(0, 1)])]
-    settings = Settings("futures", iterations=1000, arrivals=0, idle_price=0)
-    pilot = Pilot(Simulator(shop_of([1], jobs)), load_rule(rule), settings, 0)
-    pilot.decide(pilot.next_choice())
-    assert [each.visits for each in pilot.candidates()] == [6, 6]
-    assert pilot.candidates()[place].q == 1
-    assert pilot.simulator.floor.starts[2] == 2
-    assert math.isnan(pilot.simulator.floor.starts[1])
+    settings = PlannerSettings("futures", iterations=1000, arrivals=0, idle_price=0)
+    dispatcher = Dispatcher(Simulator(shop_of([1], jobs)), load_rule(rule), settings, 0)
+    dispatcher.decide(dispatcher.next_choice())
+    assert [each.visits for each in dispatcher.candidates()] == [6, 6]
+    assert dispatcher.candidates()[place].q == 1
+    assert dispatcher.simulator.floor.starts[2] == 2
+    assert math.isnan(dispatcher.simulator.floor.starts[1])

@@ -7,8 +7,7 @@ from pathlib import Path
 import pytest
 
 from gphh.api.options.planning import settle_planner
-from gphh.search.settings import PRESETS, Settings
-from gphh.search.settings_file import read_settings, write_settings
+from gphh.search.settings import PRESETS, PlannerSettings, read_settings, write_settings
 from gphh.shop.orders import OrderBook
 from gphh.shop.scenario import load_scenario
 
@@ -28,7 +27,8 @@ def test_flags_are_laid_over_a_preset_and_beta_is_in_the_shops_time():
 
 
 @pytest.mark.parametrize(
-    "settings", [Settings(), *PRESETS.values(), Settings(time_per_decision=1e-5, alpha=1 / 3)]
+    "settings",
+    [PlannerSettings(), *PRESETS.values(), PlannerSettings(time_per_decision=1e-5, alpha=1 / 3)],
 )
 def test_settings_are_read_as_they_were_written(settings, tmp_path):
     write_settings(tmp_path / "settings.toml", settings, "for a shop\nalpha = 0")
@@ -36,9 +36,9 @@ def test_settings_are_read_as_they_were_written(settings, tmp_path):
 
 
 def test_a_written_file_outlasts_a_change_of_default(tmp_path):
-    write_settings(tmp_path / "settings.toml", Settings(time_per_decision=5), "")
+    write_settings(tmp_path / "settings.toml", PlannerSettings(time_per_decision=5), "")
     text = (tmp_path / "settings.toml").read_text()
-    assert all(f"\n{field.name.replace('_', '-')} = " in text for field in fields(Settings))
+    assert all(f"\n{field.name.replace('_', '-')} = " in text for field in fields(PlannerSettings))
 
 
 def test_a_file_from_before_estimates_and_patience_opens_whole(tmp_path):
@@ -64,9 +64,11 @@ def test_an_order_file_has_its_own_default_and_best_preset():
 
 def test_iterations_replace_the_time_budget_of_a_file(tmp_path):
     (file := tmp_path / "settings.toml").write_text("\ufefftime-per-decision = 5\nalpha = 0.25\n")
-    assert settle_planner({"settings": file}, SHOP) == Settings(time_per_decision=5, alpha=0.25)
+    assert settle_planner({"settings": file}, SHOP) == PlannerSettings(
+        time_per_decision=5, alpha=0.25
+    )
     settled = settle_planner({"settings": file, "iterations": 7}, SHOP)
-    assert settled == Settings(iterations=7, alpha=0.25)
+    assert settled == PlannerSettings(iterations=7, alpha=0.25)
 
 
 def test_plan_and_compare_load_a_settings_file(gphh_cli):
@@ -105,7 +107,9 @@ def test_a_bad_file_is_refused(gphh_cli, content, message):
     assert "mine.toml: " in result.stderr and message in result.stderr
 
 
-@pytest.mark.parametrize("name", [field.name.replace("_", "-") for field in fields(Settings)])
+@pytest.mark.parametrize(
+    "name", [field.name.replace("_", "-") for field in fields(PlannerSettings)]
+)
 @pytest.mark.parametrize("value", ['"many"', "-1"])
 def test_every_setting_is_checked(gphh_cli, name, value):
     Path("mine.toml").write_text(f"{name} = {value}")

@@ -21,29 +21,30 @@ from shops import (
 
 from gphh import load_rule
 from gphh.engine.simulator import Simulator
-from gphh.search.pilot import Pilot
-from gphh.search.run import run_planner
-from gphh.search.settings import PLANNERS, PRESETS, Settings
+from gphh.search.run import Dispatcher, run_planner
+from gphh.search.settings import PLANNERS, PRESETS, PlannerSettings
 from gphh.shop.scenario import load_scenario
 
-SEARCHES = {name: Settings(name) for name in PLANNERS if name != "none"} | PRESETS
+SEARCHES = {name: PlannerSettings(name) for name in PLANNERS if name != "none"} | PRESETS
 QUICK = {name: replace(settings, iterations=24) for name, settings in SEARCHES.items()}
 VARIANTS = {
-    "none": Settings("none"),
+    "none": PlannerSettings("none"),
     **QUICK,
     **{f"{name}, thinned": replace(each, floor_limit=10) for name, each in QUICK.items()},
-    "one iteration": Settings("dyro", iterations=1),
-    "one future": Settings("futures", iterations=1),
-    "one candidate": Settings("dyro", candidates=1),
-    "no more jobs": Settings("dyro", iterations=24, no_more_jobs=True),
-    "no more jobs, thinned": Settings("futures", iterations=24, no_more_jobs=True, floor_limit=10),
+    "one iteration": PlannerSettings("dyro", iterations=1),
+    "one future": PlannerSettings("futures", iterations=1),
+    "one candidate": PlannerSettings("dyro", candidates=1),
+    "no more jobs": PlannerSettings("dyro", iterations=24, no_more_jobs=True),
+    "no more jobs, thinned": PlannerSettings(
+        "futures", iterations=24, no_more_jobs=True, floor_limit=10
+    ),
 }
 SPT, RANDOM = load_rule("spt"), load_rule("random")
 SHORT = load_scenario("wt095", jobs=60, warmup=20)
 
 
 @pytest.fixture(autouse=True)
-def short_lessons(monkeypatch):
+def short_training(monkeypatch):
     monkeypatch.setattr("gphh.search.futures.pricing.PAIRS", 2000)
 
 
@@ -96,7 +97,7 @@ def test_fetching_more_arrivals_does_not_count_in_the_seconds_of_a_run(monkeypat
     clock, stream = [0], SHORT.instance(1).stream
     monkeypatch.setattr("time.perf_counter", lambda: clock[-1])
     few = replace(stream.first(80), stream=SlowStream())
-    assert run_planner(few, SPT, Settings("none")).seconds == 0
+    assert run_planner(few, SPT, PlannerSettings("none")).seconds == 0
     assert clock == [0, 1000]
 
 
@@ -155,14 +156,14 @@ def test_every_planner_improves_on_a_poor_rule(name):
 @pytest.mark.parametrize("planner", ["mcts", "dyro", "futures"])
 def test_with_one_candidate_a_planner_is_the_rule(planner):
     instance, rule = random_shop(2, **SHAPES["long queues"]), load_rule("SL + WINQ")
-    schedule = planned(instance, rule, Settings(planner, iterations=5, candidates=1))
+    schedule = planned(instance, rule, PlannerSettings(planner, iterations=5, candidates=1))
     assert schedule.start.tolist() == oracle.simulate(instance, rule).column("start")
 
 
 @pytest.mark.parametrize("floor_limit", [10, 200])
 @pytest.mark.parametrize("span", [0, 6])
 def test_with_no_more_jobs_the_plan_is_never_worse_than_the_rule(span, floor_limit):
-    settings = Settings("dyro", iterations=8, no_more_jobs=True, floor_limit=floor_limit)
+    settings = PlannerSettings("dyro", iterations=8, no_more_jobs=True, floor_limit=floor_limit)
     gains = []
     for seed in range(12):
         durations = {"durations": SPREAD_OUT} if seed % 2 else {}
@@ -180,12 +181,14 @@ def test_a_time_budget_takes_the_place_of_iterations(planner, monkeypatch):
         # Each look at this clock takes a millisecond.
         ticks = iter(range(10**6))
         monkeypatch.setattr("time.perf_counter", lambda: next(ticks) / 1000)
-        settings = Settings(planner, iterations=1, time_per_decision=milliseconds, stop_early=False)
-        pilot = Pilot(Simulator(SHORT.instance(0)), SPT, settings, 0)
+        settings = PlannerSettings(
+            planner, iterations=1, time_per_decision=milliseconds, stop_early=False
+        )
+        dispatcher = Dispatcher(Simulator(SHORT.instance(0)), SPT, settings, 0)
         total = 0
         for _ in range(6):
-            pilot.decide(pilot.next_choice())
-            total += sum(candidate.visits for candidate in pilot.candidates())
+            dispatcher.decide(dispatcher.next_choice())
+            total += sum(candidate.visits for candidate in dispatcher.candidates())
         return total
 
     assert 6 <= rollouts(1e-6) < rollouts(3)

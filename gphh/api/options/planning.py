@@ -5,8 +5,13 @@ from typing import Any, TypedDict, cast
 
 from gphh.api.options.sources import SourceOptions, open_source
 from gphh.errors import GphhError, check_choice, check_number
-from gphh.search.settings import FOR_ORDERS, PRESETS, PRESETS_FOR_ORDERS, Settings
-from gphh.search.settings_file import read_settings
+from gphh.search.settings import (
+    FOR_ORDERS,
+    PRESETS,
+    PRESETS_FOR_ORDERS,
+    PlannerSettings,
+    read_settings,
+)
 from gphh.shop.orders import OrderBook
 from gphh.shop.scenario import Scenario
 from gphh.storage import PathLike
@@ -40,7 +45,7 @@ def split_options(options: PlanOptions) -> tuple[SourceOptions, PlannerOptions]:
 
 def settle_planner(
     options: PlannerOptions, source: Scenario | OrderBook, default_planner: str = "dyro"
-) -> Settings:
+) -> PlannerSettings:
     """The defaults, a preset or a settings file, with the options that are given laid over it."""
     given: dict[str, Any] = {name: value for name, value in options.items() if value is not None}
     preset, file = given.pop("preset", None), given.pop("settings", None)
@@ -53,7 +58,7 @@ def settle_planner(
     elif file is not None:
         base = read_settings(file)
     else:
-        base = replace(FOR_ORDERS if orders else Settings(), planner=default_planner)
+        base = replace(FOR_ORDERS if orders else PlannerSettings(), planner=default_planner)
     if "iterations" in given:
         if "time_per_decision" in given:
             raise GphhError("give --iterations or --time-per-decision, not both")
@@ -70,7 +75,7 @@ def settle_planner(
 
 def open_and_settle(
     options: PlanOptions, default_scenario: PathLike | None, default_planner: str
-) -> tuple[Scenario | OrderBook, Settings, tuple[str, ...]]:
+) -> tuple[Scenario | OrderBook, PlannerSettings, tuple[str, ...]]:
     """The jobs, the planner, and what the user must be told about either."""
     source_options, planner_options = split_options(options)
     source = open_source(source_options, default_scenario)

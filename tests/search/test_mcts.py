@@ -11,8 +11,7 @@ from shops import SPREAD_OUT, random_shop, shop_of
 
 from gphh import load_rule
 from gphh.engine.simulator import Simulator
-from gphh.search.pilot import Pilot
-from gphh.search.run import run_planner
+from gphh.search.run import Dispatcher, run_planner
 from gphh.search.settings import PRESETS
 from gphh.shop.scenario import load_scenario
 
@@ -25,16 +24,16 @@ def backlog(seed, **shape):
 
 
 def decisions(instance, settings, rule=SPT):
-    """The pilot after each decision in turn."""
-    pilot = Pilot(Simulator(instance), rule, settings, 0)
-    while (at := pilot.next_choice()) >= 0:
-        pilot.decide(at)
-        yield pilot
+    """The dispatcher after each decision in turn."""
+    dispatcher = Dispatcher(Simulator(instance), rule, settings, 0)
+    while (at := dispatcher.next_choice()) >= 0:
+        dispatcher.decide(at)
+        yield dispatcher
 
 
-def whole_tree(pilot):
+def whole_tree(dispatcher):
     """The visited nodes, by the operations chosen on the way to them."""
-    tree, found = pilot.planner.tree, {}
+    tree, found = dispatcher.planner.tree, {}
     pending = [((), tree.nodes[tree.search["root"]])]
     while pending:
         line, node = pending.pop()
@@ -66,13 +65,13 @@ def test_the_tree_equals_that_of_a_plain_search(seed, changes):
     instance, settings = backlog(seed, jobs=9, longest=3), replace(PAPER, iterations=60, **changes)
     rule = load_rule("2*PT + WINQ + NPT")
     expected = oracle_search.Search(instance, rule, settings)
-    pilot = next(decisions(instance, settings, rule))
-    assert whole_tree(pilot) == plain_tree(expected.root)
-    for found, child in zip(pilot.candidates(), expected.root.children, strict=True):
+    dispatcher = next(decisions(instance, settings, rule))
+    assert whole_tree(dispatcher) == plain_tree(expected.root)
+    for found, child in zip(dispatcher.candidates(), expected.root.children, strict=True):
         assert (found.operation, found.visits) == (child.line[0], len(child.outcomes))
         assert (found.q, found.rho) == pytest.approx(expected.normalised(child))
-    most_visited = max(pilot.candidates(), key=lambda candidate: candidate.visits)
-    assert pilot.simulator.result().start[most_visited.operation] == 0
+    most_visited = max(dispatcher.candidates(), key=lambda candidate: candidate.visits)
+    assert dispatcher.simulator.result().start[most_visited.operation] == 0
 
 
 @pytest.mark.parametrize("now", [0, 100])
@@ -85,8 +84,8 @@ def test_the_robustness_integral_worked_out_in_full(now):
     #           M0 −0.8;  M1 F(4) = −3.2;  M2 −5.  A is 14 − 5 late, and B 11 − 8 at weight 2.
     jobs = [(now, now + 5, 1, [(0, 2), (1, 3)]), (now, now + 8, 2, [(0, 4), (1, 7)])]
     instance = shop_of([1, 1, 1], jobs, mean_duration=2.5)
-    pilot = next(decisions(instance, replace(PAPER, beta=4.0, iterations=2)))
-    (*_, a_late, a_robust), (*_, b_late, b_robust) = (whole_tree(pilot)[op,] for op in (0, 2))
+    dispatcher = next(decisions(instance, replace(PAPER, beta=4.0, iterations=2)))
+    (*_, a_late, a_robust), (*_, b_late, b_robust) = (whole_tree(dispatcher)[op,] for op in (0, 2))
     assert (a_late, b_late) == (10, 15)
     assert (a_robust, b_robust) == pytest.approx((-8.05, -9.0))
 
@@ -94,7 +93,10 @@ def test_the_robustness_integral_worked_out_in_full(now):
 def test_dyro_with_alpha_one_grows_the_trees_of_mcts():
     instance = load_scenario("wt095", jobs=25, warmup=10).instance(0)
     mcts, as_mcts, dyro = (
-        [whole_tree(pilot) for pilot in decisions(instance, replace(PAPER, iterations=30, **given))]
+        [
+            whole_tree(dispatcher)
+            for dispatcher in decisions(instance, replace(PAPER, iterations=30, **given))
+        ]
         for given in ({"planner": "mcts"}, {"alpha": 1.0}, {})
     )
     assert len(mcts) > 30
@@ -120,8 +122,8 @@ def test_a_subtree_is_reused_until_a_job_arrives():
     jobs = [(0, 0, 1, [(0, duration)]) for duration in (1, 2, 3, 4, 5)] + [(2.5, 0, 1, [(0, 9)])]
     settings = replace(PAPER, planner="mcts")
     first, second, third, *_ = (
-        (pilot.planner.kept_visits, whole_tree(pilot))
-        for pilot in decisions(shop_of([1], jobs), settings)
+        (dispatcher.planner.kept_visits, whole_tree(dispatcher))
+        for dispatcher in decisions(shop_of([1], jobs), settings)
     )
     assert (first[0], second[0], third[0]) == (0, first[1][0,][0], 0)
     assert (5,) not in second[1] and (5,) in third[1]
@@ -146,15 +148,15 @@ def test_stopping_early_gives_the_same_choice(planner):
 def test_choosing_by_value_takes_the_best_mean():
     settings, differs = replace(PAPER, choose_by="value", iterations=12), 0
     for seed in range(20):
-        pilot = next(decisions(backlog(seed, jobs=12), settings))
-        best = max(pilot.candidates(), key=lambda each: 0.6 * each.q + 0.4 * each.rho)
-        assert pilot.simulator.result().start[best.operation] == 0
-        differs += best != max(pilot.candidates(), key=lambda each: each.visits)
+        dispatcher = next(decisions(backlog(seed, jobs=12), settings))
+        best = max(dispatcher.candidates(), key=lambda each: 0.6 * each.q + 0.4 * each.rho)
+        assert dispatcher.simulator.result().start[best.operation] == 0
+        differs += best != max(dispatcher.candidates(), key=lambda each: each.visits)
     assert differs
 
 
 def test_a_tree_may_outgrow_its_first_table_of_nodes():
-    pilot = next(decisions(backlog(0, jobs=20), replace(PAPER, iterations=6000)))
-    tree = whole_tree(pilot)
+    dispatcher = next(decisions(backlog(0, jobs=20), replace(PAPER, iterations=6000)))
+    tree = whole_tree(dispatcher)
     assert len(tree) > 4096
     assert sum(visits for line, (visits, *_) in tree.items() if len(line) == 1) == 6000
