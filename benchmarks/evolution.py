@@ -9,12 +9,12 @@ import time
 from dataclasses import replace
 from typing import NamedTuple
 
-from gphh.evolution.behaviour import probe_of
 from gphh.evolution.finish import rule_of
-from gphh.evolution.fitness import SPT, Judge, trials
-from gphh.evolution.population import State
-from gphh.evolution.run import Run
-from gphh.evolution.settings import DEFAULT, PAPER, SURROGATES, Settings
+from gphh.evolution.fitness import SPT, Evaluator, trials
+from gphh.evolution.population import Population
+from gphh.evolution.run import EvolutionRun
+from gphh.evolution.settings import DEFAULT, PAPER, SURROGATES, EvolutionSettings
+from gphh.evolution.surrogates import probe_of
 from gphh.parallel import Pool
 from gphh.shop.instance import Split
 from gphh.shop.scenario import load_scenario
@@ -49,18 +49,18 @@ class Result(NamedTuple):
     seconds: float
 
 
-def measure(scenario: str, settings: Settings, seconds: float | None) -> Result:
+def measure(scenario: str, settings: EvolutionSettings, seconds: float | None) -> Result:
     source = load_scenario(scenario)
     mean_time = source.mean_duration
     probe_of(source, mean_time)
     began = time.process_time()
-    run = Run(source, settings, mean_time, State(), clock=time.process_time)
+    run = EvolutionRun(source, settings, mean_time, Population(), clock=time.process_time)
     if seconds:
         run.settings, run.deadline = replace(settings, generations=ENDLESS), began + seconds
     tree = run.complete(Pool()).front[-1].tree
     spent = time.process_time() - began
     test = trials(source, Split.TEST, range(INSTANCES))
-    evolved, spt = Judge(Pool(), mean_time, 0).scores([tree, SPT], test).mean(axis=1)
+    evolved, spt = Evaluator(Pool(), mean_time, 0).scores([tree, SPT], test).mean(axis=1)
     return Result(evolved / spt, rule_of(tree, mean_time).nodes, len(run.state.champions), spent)
 
 

@@ -19,12 +19,12 @@ from gphh.api.options.sources import SourceOptions, given_options, input_paths, 
 from gphh.engine.simulator import Simulator
 from gphh.errors import GphhError
 from gphh.evolution import checkpoint as checkpoints
-from gphh.evolution.behaviour import probe_of
-from gphh.evolution.checkpoint import Checkpoint
+from gphh.evolution.checkpoint import SavedEvolution
 from gphh.evolution.finish import rule_of
-from gphh.evolution.population import State, ratio
+from gphh.evolution.population import Population, ratio
 from gphh.evolution.results import Evolution, Member, Score, verdict
-from gphh.evolution.run import Outcome, Run
+from gphh.evolution.run import EvolutionRun, Tested
+from gphh.evolution.surrogates import probe_of
 from gphh.evolution.trees import Tree
 from gphh.progress import Progress, silent
 from gphh.rules.library import MANUAL_RULES, RuleLike, builtin_rule
@@ -84,13 +84,13 @@ def evolve(
     shop, held_out, notes = _open_shop(source)
     start = _starting_point(given, shop, saved)
 
-    def save(state: State) -> None:
+    def save(state: Population) -> None:
         if out is not None:
             path = checkpoints.checkpoint_path(out)
             checkpoints.write_checkpoint(path, replace(start, state=state))
 
     deadline = began + 60 * given["minutes"] if "minutes" in given else None
-    run = Run(shop, start.settings, start.mean_time, start.state, deadline, save, progress)
+    run = EvolutionRun(shop, start.settings, start.mean_time, start.state, deadline, save, progress)
     try:
         probe_of(shop, start.mean_time)  # Compiles here, once, what each worker would otherwise.
         with parallel.workers(workers, cluster) as pool:
@@ -116,7 +116,7 @@ def _given(**options: object) -> Options:
     return {name: value for name, value in options.items() if value is not None}
 
 
-def _saved_run(out: PathLike | None) -> Checkpoint:
+def _saved_run(out: PathLike | None) -> SavedEvolution:
     if out is None:
         raise GphhError("resume needs out, the rule file beside which the checkpoint lies")
     check_writable(out)
@@ -157,21 +157,21 @@ def _open_shop(options: SourceOptions) -> tuple[Source, Instance | None, list[st
     return history, held_out, notes
 
 
-def _starting_point(options: Options, shop: Source, saved: Checkpoint | None) -> Checkpoint:
+def _starting_point(options: Options, shop: Source, saved: SavedEvolution | None) -> SavedEvolution:
     settings, fingerprint = choosing.settings_from(options), checkpoints.fingerprint(shop)
     if saved is None:
         trees, mean_time = choosing.seed_trees(options.get("seed_rules", ()), settings)
-        settings, state = replace(settings, seed_rules=trees), State()
+        settings, state = replace(settings, seed_rules=trees), Population()
     else:
         changed, done = fingerprint != saved.shop, len(saved.state.champions)
         check_resumable(shop.name, changed, "--generations", settings.generations, done)
         settings = replace(saved.settings, generations=settings.generations)
         mean_time, state = saved.mean_time, saved.state
     options = choosing.recorded(options, settings)
-    return Checkpoint(options, settings, mean_time or shop.mean_duration, fingerprint, state)
+    return SavedEvolution(options, settings, mean_time or shop.mean_duration, fingerprint, state)
 
 
-def _labelled(tree: Tree, run: Checkpoint, remarks: dict[str, str]) -> Rule:
+def _labelled(tree: Tree, run: SavedEvolution, remarks: dict[str, str]) -> Rule:
     """The rule with a header that says how to make it again."""
     options = run.options | {"generations": len(run.state.champions)}
     options.pop("minutes", None)
@@ -184,7 +184,9 @@ def _labelled(tree: Tree, run: Checkpoint, remarks: dict[str, str]) -> Rule:
     return replace(rule_of(tree, run.mean_time), header=header | remarks)
 
 
-def _result(shop: Source, held_out: Instance | None, run: Checkpoint, found: Outcome) -> Evolution:
+def _result(
+    shop: Source, held_out: Instance | None, run: SavedEvolution, found: Tested
+) -> Evolution:
     instances = found.front_scores.shape[1]
     means, manual = found.front_scores.mean(axis=1), found.manual_scores.mean(axis=1).tolist()
     front = []

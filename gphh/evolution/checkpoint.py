@@ -11,9 +11,8 @@ import numpy as np
 
 from gphh import __version__
 from gphh.errors import GphhError
-from gphh.evolution.population import Champion, State
-from gphh.evolution.settings import Settings
-from gphh.evolution.standings import Standing
+from gphh.evolution.population import Champion, Population, Standing
+from gphh.evolution.settings import EvolutionSettings
 from gphh.shop.instance import Source, Split
 from gphh.storage import PathLike, write_atomically
 
@@ -22,14 +21,14 @@ FORMAT = 1
 
 
 @dataclass(frozen=True)
-class Checkpoint:
+class SavedEvolution:
     options: dict[str, Any]
     """The options of `evolve` that the run began with."""
-    settings: Settings
+    settings: EvolutionSettings
     mean_time: float
     shop: str
     """The `fingerprint` of the source."""
-    state: State
+    state: Population
 
     @property
     def unfinished(self) -> bool:
@@ -49,7 +48,7 @@ def fingerprint(source: Source) -> str:
     return f"{source.warmup}+{source.jobs} {digest.hexdigest()}"
 
 
-def write_checkpoint(path: PathLike, checkpoint: Checkpoint) -> None:
+def write_checkpoint(path: PathLike, checkpoint: SavedEvolution) -> None:
     state = checkpoint.state
     weights = None if state.weights is None else state.weights.astype("<f4").tobytes()
     run = {
@@ -68,7 +67,7 @@ def write_checkpoint(path: PathLike, checkpoint: Checkpoint) -> None:
     write_atomically(path, json.dumps(label | {"run": run}) + "\n")
 
 
-def read_checkpoint(path: PathLike) -> Checkpoint:
+def read_checkpoint(path: PathLike) -> SavedEvolution:
     try:
         stored = json.loads(Path(path).read_bytes())
         if stored["kind"] != KIND:
@@ -89,18 +88,18 @@ def read_checkpoint(path: PathLike) -> Checkpoint:
         raise GphhError(f"{path}: damaged, or not a checkpoint of gphh evolve") from error
 
 
-def _checkpoint(run: dict[str, Any]) -> Checkpoint:
+def _checkpoint(run: dict[str, Any]) -> SavedEvolution:
     seed_rules = tuple(map(tuple, run["settings"]["seed_rules"]))
     weights = run["weights"] and np.frombuffer(base64.b64decode(run["weights"]), "<f4")
-    state = State(
+    state = Population(
         ranked=tuple(map(tuple, run["ranked"])),
         standings=tuple(Standing(*standing) for standing in run["standings"]),
         champions=tuple(Champion(tuple(tree), float(ratio)) for tree, ratio in run["champions"]),
         seen=tuple(run["seen"]),
         weights=weights,
     )
-    settings = Settings(**run["settings"] | {"seed_rules": seed_rules})
-    return Checkpoint(run["options"], settings, run["mean_time"], run["shop"], state)
+    settings = EvolutionSettings(**run["settings"] | {"seed_rules": seed_rules})
+    return SavedEvolution(run["options"], settings, run["mean_time"], run["shop"], state)
 
 
 def _digest(run: dict[str, Any]) -> str:

@@ -3,14 +3,14 @@
 import math
 from typing import NamedTuple
 
-from gphh.evolution.behaviour import probe_of
-from gphh.evolution.constants import SAMPLES, tune
-from gphh.evolution.fitness import SPT, Heat, Judge, trials
-from gphh.evolution.population import State, ratio
-from gphh.evolution.settings import Settings
+from gphh.evolution.fitness import SPT, Evaluator, Stage, trials
+from gphh.evolution.population import Population, ratio
+from gphh.evolution.settings import EvolutionSettings
 from gphh.evolution.shortening import CUTS, shorter_forms, tidied
 from gphh.evolution.starts import starting_trees
+from gphh.evolution.surrogates import probe_of
 from gphh.evolution.trees import Tree, formula_of
+from gphh.evolution.tuning import SAMPLES, tune
 from gphh.rules.library import MANUAL_RULES
 from gphh.rules.rule import Rule
 from gphh.rules.syntax.parts import name_repeats
@@ -33,7 +33,7 @@ class Effort(NamedTuple):
     tuning_steps: int
 
     @classmethod
-    def after(cls, settings: Settings, generations: int) -> "Effort":
+    def after(cls, settings: EvolutionSettings, generations: int) -> "Effort":
         trees = settings.population * generations
         tuning = max(math.isqrt(trees // 480), 1)
         return cls(
@@ -66,26 +66,30 @@ def rule_of(tree: Tree, mean_time: float) -> Rule:
     return name_repeats(Rule(formula_of(tree), mean_time=mean_time))
 
 
-def finish(judge: Judge, source: Source, settings: Settings, state: State) -> list[Validated]:
+def finish(
+    evaluator: Evaluator, source: Source, settings: EvolutionSettings, state: Population
+) -> list[Validated]:
     """The front: from the smallest tree to the best, each better than all smaller ones."""
     effort = Effort.after(settings, len(state.champions))
     validation = trials(source, Split.VALIDATION, range(effort.validation))
-    field, first = _contenders(settings, state, judge.mean_time), effort.validation // 4
-    heats = [Heat(len(field), validation[:first]), Heat(FINALISTS, validation[first:])]
-    placings = judge.race(field, heats)
+    field, first = _contenders(settings, state, evaluator.mean_time), effort.validation // 4
+    stages = [Stage(len(field), validation[:first]), Stage(FINALISTS, validation[first:])]
+    placings = evaluator.race(field, stages)
     forms = [placings[0].tree]
     if settings.tuning:
         steps, seed = effort.tuning_steps, f"{settings.seed} tune"
-        tuned = tune(judge, source, forms[0], steps=steps, instances=effort.tuning, seed=seed)
+        tuned = tune(evaluator, source, forms[0], steps=steps, instances=effort.tuning, seed=seed)
         forms.append(tuned)
     if settings.shortening:
-        forms += shorter_forms(judge, source, forms[-1], effort.pruning, f"{settings.seed} prune")
-        forms.append(tidied(probe_of(source, judge.mean_time), forms[0]))
+        forms += shorter_forms(
+            evaluator, source, forms[-1], effort.pruning, f"{settings.seed} prune"
+        )
+        forms.append(tidied(probe_of(source, evaluator.mean_time), forms[0]))
         forms += [SPT] if len(SPT) <= settings.max_nodes else []
     else:
         forms += [placing.tree for placing in placings[1:FINALISTS]]
-    baseline, *means = judge.scores([SPT, *forms], validation).mean(axis=1).tolist()
-    sizes = [rule_of(tree, judge.mean_time).nodes for tree in forms]
+    baseline, *means = evaluator.scores([SPT, *forms], validation).mean(axis=1).tolist()
+    sizes = [rule_of(tree, evaluator.mean_time).nodes for tree in forms]
     front, best = [], math.inf
     for index in sorted(range(len(forms)), key=lambda index: (sizes[index], means[index])):
         if means[index] < best:
@@ -94,7 +98,7 @@ def finish(judge: Judge, source: Source, settings: Settings, state: State) -> li
     return front
 
 
-def _contenders(settings: Settings, state: State, mean_time: float) -> list[Tree]:
+def _contenders(settings: EvolutionSettings, state: Population, mean_time: float) -> list[Tree]:
     """The trees that the run started from compete too, so that it never ends up behind them."""
     champions = list(dict.fromkeys(champion.tree for champion in reversed(state.champions)))
     spread = champions[:: -(-len(champions) // CONTENDERS)]

@@ -34,7 +34,7 @@ def trials(source: Source, split: Split, seeds: Sequence[int]) -> list[Trial]:
     return [Trial(source, split, seed) for seed in seeds]
 
 
-class Heat(NamedTuple):
+class Stage(NamedTuple):
     """One stage of a race: so many of the leaders run on these instances."""
 
     entrants: int
@@ -44,11 +44,11 @@ class Heat(NamedTuple):
 class Placing(NamedTuple):
     tree: Tree
     total: float
-    """The objective, summed over the heats that the tree ran in."""
+    """The objective, summed over the stages that the tree ran in."""
 
 
 @dataclass
-class Judge:
+class Evaluator:
     pool: Pool
     mean_time: float
     queue_limit: int
@@ -78,21 +78,21 @@ class Judge:
         return table[[row[tree] for tree in trees]]
 
     def race(
-        self, trees: Sequence[Tree], heats: Sequence[Heat], *, byes: int = 0, node_cost: float = 0
+        self, trees: Sequence[Tree], stages: Sequence[Stage], *, byes: int = 0, node_cost: float = 0
     ) -> list[Placing]:
-        """`trees` from best to worst, where only the leaders go on to the next heat.
+        """`trees` from best to worst, where only the leaders go on to the next stage.
 
-        The first `byes` trees run in every heat. Each node handicaps a tree by the share
+        The first `byes` trees run in every stage. Each node handicaps a tree by the share
         `node_cost` of its total, and of two that tie, the smaller leads.
         """
         totals = np.zeros(len(trees))
         handicaps = 1 + node_cost * np.array([len(tree) for tree in trees])
         order = list(range(len(trees)))
-        for heat in heats:
+        for stage in stages:
             order.sort(key=lambda index: index >= byes)
-            running, out = order[: heat.entrants], order[heat.entrants :]
-            scores = self.scores([trees[index] for index in running], heat.trials)
-            totals[running] += scores @ [trial.source.jobs for trial in heat.trials]
+            running, out = order[: stage.entrants], order[stage.entrants :]
+            scores = self.scores([trees[index] for index in running], stage.trials)
+            totals[running] += scores @ [trial.source.jobs for trial in stage.trials]
             marks = totals * handicaps
             order = sorted(running, key=lambda index: (marks[index], len(trees[index]))) + out
         return [Placing(trees[index], float(totals[index])) for index in order]

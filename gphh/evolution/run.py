@@ -5,11 +5,11 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from gphh.evolution.behaviour import probe_of
 from gphh.evolution.finish import Effort, Validated, finish
-from gphh.evolution.fitness import Judge, trials
-from gphh.evolution.population import State, advance
-from gphh.evolution.settings import Settings
+from gphh.evolution.fitness import Evaluator, trials
+from gphh.evolution.population import Population, advance
+from gphh.evolution.settings import EvolutionSettings
+from gphh.evolution.surrogates import probe_of
 from gphh.evolution.trees import flatten
 from gphh.parallel import Pool
 from gphh.progress import Progress, silent
@@ -20,8 +20,8 @@ MARGIN = 1.25
 """The finish simulates the best trees, which are the slowest, so more time is set aside for it."""
 
 
-class Outcome(NamedTuple):
-    state: State
+class Tested(NamedTuple):
+    state: Population
     front: list[Validated]
     front_scores: Floats
     """[front, test instances]"""
@@ -30,40 +30,40 @@ class Outcome(NamedTuple):
 
 
 @dataclass
-class Run:
+class EvolutionRun:
     source: Source
-    settings: Settings
+    settings: EvolutionSettings
     mean_time: float
-    state: State
+    state: Population
     """Always that of a whole generation, also after an interrupt."""
     deadline: float | None = None
     """The time on `clock` by which the run should be over."""
-    on_generation: Callable[[State], None] = lambda state: None
+    on_generation: Callable[[Population], None] = lambda state: None
     progress: Progress = silent
     clock: Callable[[], float] = time.monotonic
 
-    def complete(self, pool: Pool) -> Outcome:
+    def complete(self, pool: Pool) -> Tested:
         limit = probe_of(self.source, self.mean_time).queue_limit
-        judge = Judge(pool, self.mean_time, limit)
-        pace = _Pace(self, judge)
-        judge.on_progress = pace.report
+        evaluator = Evaluator(pool, self.mean_time, limit)
+        pace = _Pace(self, evaluator)
+        evaluator.on_progress = pace.report
         while len(self.state.champions) < self.settings.generations and pace.allows_another():
-            self.state = advance(judge, self.source, self.settings, self.state)
+            self.state = advance(evaluator, self.source, self.settings, self.state)
             self.on_generation(self.state)
         pace.begin_finish()
-        front = finish(judge, self.source, self.settings, self.state)
+        front = finish(evaluator, self.source, self.settings, self.state)
         count = Effort.after(self.settings, len(self.state.champions)).test
         manual = [flatten(builtin_rule(name).formula) for name in MANUAL_RULES]
         trees = [member.tree for member in front] + manual
-        scores = judge.scores(trees, trials(self.source, Split.TEST, range(count)))
-        return Outcome(self.state, front, scores[: len(front)], scores[len(front) :])
+        scores = evaluator.scores(trees, trials(self.source, Split.TEST, range(count)))
+        return Tested(self.state, front, scores[: len(front)], scores[len(front) :])
 
 
 class _Pace:
     """Foresees the work that is left from the work done, for the deadline and for the display."""
 
-    def __init__(self, run: Run, judge: Judge) -> None:
-        self.run, self.judge = run, judge
+    def __init__(self, run: EvolutionRun, evaluator: Evaluator) -> None:
+        self.run, self.evaluator = run, evaluator
         self.began = run.clock()
         self.resumed_at = len(run.state.champions)
         self.size = run.source.warmup + run.source.jobs
@@ -74,18 +74,18 @@ class _Pace:
         done = len(self.run.state.champions)
         if done == self.resumed_at:
             return True
-        self.per_generation = self.judge.jobs / (done - self.resumed_at)
+        self.per_generation = self.evaluator.jobs / (done - self.resumed_at)
         if self.run.deadline is None:
             return True
         now = self.run.clock()
         needed = self.per_generation + MARGIN * self._finish_jobs(done + 1)
-        return now + needed * (now - self.began) / self.judge.jobs <= self.run.deadline
+        return now + needed * (now - self.began) / self.evaluator.jobs <= self.run.deadline
 
     def begin_finish(self) -> None:
-        self.searched = self.judge.jobs
+        self.searched = self.evaluator.jobs
 
     def report(self) -> None:
-        run, jobs = self.run, self.judge.jobs
+        run, jobs = self.run, self.evaluator.jobs
         done = len(run.state.champions)
         if self.searched is None:
             total = self.per_generation * (run.settings.generations - self.resumed_at)

@@ -8,7 +8,7 @@ SURROGATES = ("none", "knn", "neural")
 
 
 @dataclass(frozen=True)
-class Settings:
+class EvolutionSettings:
     """The defaults are the project's own search. `PAPER` turns off all that it adds."""
 
     seed: int = 0
@@ -39,8 +39,8 @@ class Settings:
         return min(10, max(1, self.population // 20))
 
 
-DEFAULT = Settings()
-PAPER = Settings(
+DEFAULT = EvolutionSettings()
+PAPER = EvolutionSettings(
     population=1000,
     generations=50,
     features="paper",

@@ -3,8 +3,8 @@
 import math
 import random
 
-from gphh.evolution.behaviour import Probe, probe_of
-from gphh.evolution.fitness import Heat, Judge, trials
+from gphh.evolution.fitness import Evaluator, Stage, trials
+from gphh.evolution.surrogates import Probe, probe_of
 from gphh.evolution.trees import (
     Tree,
     constants,
@@ -24,23 +24,25 @@ LEAST_CUT = 0.04
 
 
 def shorter_forms(
-    judge: Judge, source: Source, tree: Tree, instances: int, seed: str
+    evaluator: Evaluator, source: Source, tree: Tree, instances: int, seed: str
 ) -> list[Tree]:
     """`tree` factored, with rounder constants, and cut down step by step."""
-    probe = probe_of(source, judge.mean_time)
+    probe = probe_of(source, evaluator.mean_time)
     tree = tidied(probe, tree)
     rounder = with_constants(tree, {at: rounded(c, 1) for at, c in constants(tree).items()})
-    shorter = cut_down(judge, source, tree, instances, seed)
+    shorter = cut_down(evaluator, source, tree, instances, seed)
     return [tree, folded(rounder), *(tidied(probe, form) for form in shorter)]
 
 
-def cut_down(judge: Judge, source: Source, tree: Tree, instances: int, seed: str) -> list[Tree]:
+def cut_down(
+    evaluator: Evaluator, source: Source, tree: Tree, instances: int, seed: str
+) -> list[Tree]:
     """Ever smaller trees, down to a single node. Each step makes the cut that does least harm."""
-    probe, chance = probe_of(source, judge.mean_time), random.Random(seed)
+    probe, chance = probe_of(source, evaluator.mean_time), random.Random(seed)
     forms = []
     while cuts := _gentlest_cuts(probe, tree):
         seeds = [chance.getrandbits(32) for _ in range(instances)]
-        best = judge.race(cuts, [Heat(CUTS, trials(source, Split.TRAINING, seeds))])[0]
+        best = evaluator.race(cuts, [Stage(CUTS, trials(source, Split.TRAINING, seeds))])[0]
         if math.isinf(best.total):
             break
         tree = folded(pruned(probe, best.tree))

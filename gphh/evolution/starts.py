@@ -1,6 +1,6 @@
 """The formulas that a default run starts from, beside random trees."""
 
-from gphh.evolution.settings import Settings
+from gphh.evolution.settings import EvolutionSettings
 from gphh.evolution.trees import Tree, flatten, folded
 from gphh.rules.features import feature_names
 from gphh.rules.library import MANUAL_RULES, builtin_rule
@@ -18,7 +18,7 @@ TEMPLATES = (
 """Mostly duration over weight, times what stands in the job's way. `mean` is the mean duration."""
 
 
-def starting_trees(settings: Settings, mean_time: float) -> list[Tree]:
+def starting_trees(settings: EvolutionSettings, mean_time: float) -> list[Tree]:
     """The user's seed rules, then the templates and manual rules that the settings allow."""
     if not settings.templates:
         return list(settings.seed_rules)

@@ -1,18 +1,29 @@
 """Making new trees. The work is cut into broods of a fixed size, whatever the number of workers."""
 
+import math
 import random
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
-from gphh.evolution.behaviour import Choices, Probe, key_of, probe_of
-from gphh.evolution.fitness import Judge
+from gphh.evolution.fitness import Evaluator
 from gphh.evolution.genetics import Genetics, seeded, tournaments
-from gphh.evolution.mutations import Terms
-from gphh.evolution.settings import Settings
-from gphh.evolution.trees import Tree, folded
+from gphh.evolution.settings import EvolutionSettings
+from gphh.evolution.surrogates import Choices, Probe, key_of, probe_of
+from gphh.evolution.trees import (
+    Tree,
+    arguments,
+    arity,
+    constants,
+    folded,
+    graft,
+    rounded,
+    subtree,
+    with_constants,
+)
 from gphh.rules.features import feature_names
 from gphh.shop.instance import Source
 
@@ -39,15 +50,15 @@ class Child(NamedTuple):
 class Brood(NamedTuple):
     source: Source
     mean_time: float
-    settings: Settings
+    settings: EvolutionSettings
     seed: str
     parents: Sequence[Parents]
 
 
 def breed(
-    judge: Judge,
+    evaluator: Evaluator,
     source: Source,
-    settings: Settings,
+    settings: EvolutionSettings,
     ranked: Sequence[Tree],
     count: int,
     *,
@@ -67,10 +78,16 @@ def breed(
         # Some will be turned away, and asking for too many is cheaper than asking again.
         parents = _parents(ranked, missing if seen is None else missing * 5 // 4 + 1, seed, attempt)
         broods = [
-            Brood(source, judge.mean_time, settings, f"{seed} {attempt} {at}", parents[at:][:BROOD])
+            Brood(
+                source,
+                evaluator.mean_time,
+                settings,
+                f"{seed} {attempt} {at}",
+                parents[at:][:BROOD],
+            )
             for at in range(0, len(parents), BROOD)
         ]
-        for brood in judge.pool.map(_hatch, broods):
+        for brood in evaluator.pool.map(_hatch, broods):
             for child in brood:
                 if seen is None or child.choices is None:
                     children.append(child)
@@ -99,7 +116,7 @@ def _hatch(brood: Brood) -> list[Child]:
 
 
 class _Breeder:
-    def __init__(self, settings: Settings, probe: Probe, chance: random.Random) -> None:
+    def __init__(self, settings: EvolutionSettings, probe: Probe, chance: random.Random) -> None:
         terminals = feature_names(settings.features)
         if settings.terms:  # A feature that never varies here, such as an equal weight, is noise.
             terminals = tuple(name for name in terminals if np.ptp(probe.values((name,))) > 0)
@@ -150,3 +167,101 @@ class _Breeder:
         tree = folded(vary(mother))
         # A full tree can still trade one part for another.
         return self.terms.drop(tree) if len(tree) > self.settings.max_nodes else tree
+
+
+TERM_SHARE = (0.05, 1.0)
+"""The size of a new term beside the part that it joins."""
+
+
+@dataclass(frozen=True)
+class Terms:
+    probe: Probe
+    terminals: Sequence[str]
+    chance: random.Random
+
+    def add(self, tree: Tree) -> Tree:
+        """`x` becomes `x + term` or `x - term`."""
+        at = self._place(tree)
+        part = subtree(tree, at)
+        term = self._term(self._log_uniform(*TERM_SHARE) * self._size(part))
+        return graft(tree, at, (self.chance.choice("+-"), *part, *term))
+
+    def drop(self, tree: Tree) -> Tree:
+        """One of the smaller branches goes, and its operator with it."""
+        cuts = [(at, kept) for at in range(len(tree)) for kept in arguments(tree, at)]
+        if not cuts:
+            return tree
+        lost = [len(subtree(tree, at)) - len(subtree(tree, kept)) for at, kept in cuts]
+        at, kept = self.chance.choices(cuts, [1 / nodes for nodes in lost])[0]
+        return graft(tree, at, subtree(tree, kept))
+
+    def swap(self, tree: Tree) -> Tree:
+        """One of the smaller parts gives way to a new term of the same size."""
+        smallness = [len(subtree(tree, at)) ** -2 for at in range(len(tree))]
+        (at,) = self.chance.choices(range(len(tree)), smallness)
+        return graft(tree, at, self._term(self._size(subtree(tree, at))))
+
+    def modulate(self, tree: Tree) -> Tree:
+        """`x` is multiplied or divided by a feature, or by a feature plus a constant."""
+        at, factor = self._place(tree), self._factor()
+        return self._replace(tree, at, (self.chance.choice("*/"), *subtree(tree, at), *factor))
+
+    def clip(self, tree: Tree) -> Tree:
+        """`x` gets a floor or a ceiling: one of its own values, or a new term."""
+        at = self._place(tree)
+        part = subtree(tree, at)
+        values = self.probe.values(part)
+        bound: Tree = (rounded(values[self.chance.randrange(len(values))]),)
+        if self.chance.random() < 0.4:
+            bound = self._term(self._size(bound))
+        return graft(tree, at, (self.chance.choice(("min", "max")), *part, *bound))
+
+    def jitter(self, tree: Tree) -> Tree:
+        """The constants move a little, or one part gets a new weight."""
+        values = constants(tree)
+        if values and self.chance.random() < 0.7:
+            moved = {at: c * self.chance.lognormvariate(0, 0.2) for at, c in values.items()}
+            return with_constants(tree, moved)
+        at = self._place(tree)
+        return (*tree[:at], "*", rounded(self.chance.lognormvariate(0, 0.6)), *tree[at:])
+
+    def _replace(self, tree: Tree, at: int, new: Tree) -> Tree:
+        """Grafts `new`, weighted to be as large as the part that it replaces."""
+        return graft(tree, at, self._weighted(new, self._size(subtree(tree, at)))) if at else new
+
+    def _place(self, tree: Tree) -> int:
+        """Any node but a number. Operators are likelier than features, and sums likeliest."""
+        weights = [isinstance(t, str) + arity(t) / 2 + (t in ("+", "-")) + 1e-9 for t in tree]
+        return self.chance.choices(range(len(tree)), weights)[0]
+
+    def _feature(self) -> str:
+        return self.chance.choice(self.terminals)
+
+    def _factor(self) -> Tree:
+        feature = (self._feature(),)
+        if self.chance.random() < 0.3:
+            return feature
+        return ("+", *feature, rounded(self._log_uniform(0.5, 10) * self._size(feature)))
+
+    def _term(self, size: float) -> Tree:
+        """A constant, a feature or a pair of features, weighted to be about as large as `size`."""
+        kind = self.chance.random()
+        if kind < 0.1:
+            return (rounded(size),)
+        term: Tree = (self._feature(),)
+        if kind > 0.7:
+            term = (self.chance.choice(("*", "/", "/", "min", "max")), *term, self._feature())
+        return self._weighted(term, size)
+
+    def _weighted(self, tree: Tree, size: float) -> Tree:
+        weight = rounded(size / self._size(tree))
+        return tree if 0.7 < weight < 1.4 else ("*", weight, *tree)
+
+    def _size(self, tree: Tree) -> float:
+        """How large the values of `tree` usually are: the upper quartile, and never 0."""
+        sizes = abs(self.probe.values(tree))
+        usual = 3 * len(sizes) // 4
+        return float(np.partition(sizes, usual)[usual] or sizes.mean() or 1.0)
+
+    def _log_uniform(self, low: float, high: float) -> float:
+        return math.exp(self.chance.uniform(math.log(low), math.log(high)))

@@ -8,17 +8,15 @@ import pytest
 
 from gphh.engine.simulator import Simulator
 from gphh.evolution import genetics
-from gphh.evolution.behaviour import key_of, probe_of
 from gphh.evolution.classifier import predicted_losses
-from gphh.evolution.constants import tune
-from gphh.evolution.fitness import Heat, Judge, Placing, trials
+from gphh.evolution.fitness import Evaluator, Placing, Stage, trials
 from gphh.evolution.genetics import Adaptation, seeded, tournaments
-from gphh.evolution.population import State, advance
+from gphh.evolution.population import Population, Standing, advance, updated
 from gphh.evolution.settings import DEFAULT, PAPER
 from gphh.evolution.shortening import shorter_forms
-from gphh.evolution.standings import Standing, updated
-from gphh.evolution.surrogates import nearest_ranks
+from gphh.evolution.surrogates import key_of, nearest_ranks, probe_of
 from gphh.evolution.trees import constants, flatten, folded, formula_of, prunings
+from gphh.evolution.tuning import tune
 from gphh.evolution.variation import breed
 from gphh.parallel import Pool
 from gphh.rules.library import load_rule
@@ -37,8 +35,8 @@ def levels(node):
 
 
 @pytest.fixture
-def judge():
-    return Judge(Pool(), 50.0, queue_limit=100)
+def evaluator():
+    return Evaluator(Pool(), 50.0, queue_limit=100)
 
 
 def test_trees_fold_and_prune():
@@ -49,12 +47,14 @@ def test_trees_fold_and_prune():
     assert set(prunings(tree("PT * (WINQ + 2)"))) == set(map(tree, expected))
 
 
-def test_a_race_spends_its_later_heats_on_the_leaders_and_the_byes(judge):
+def test_a_race_spends_its_later_heats_on_the_leaders_and_the_byes(evaluator):
     formulas = ["-PT", "PT", "PT/W + 0", "PT/W", "-PT/W"]
     first, second = (trials(SHOP, Split.TRAINING, [seed]) for seed in (1, 2))
-    placings = judge.race(list(map(tree, formulas)), [Heat(5, first), Heat(3, second)], byes=1)
+    placings = evaluator.race(
+        list(map(tree, formulas)), [Stage(5, first), Stage(3, second)], byes=1
+    )
     assert [each.tree for each in placings] == [tree(formulas[at]) for at in (3, 2, 0, 1, 4)]
-    assert judge.jobs == (5 + 3) * 250
+    assert evaluator.jobs == (5 + 3) * 250
     runs = [Simulator(SHOP.instance(seed, Split.TRAINING)) for seed in (1, 2)]
     total = sum(200 * run.objective(load_rule("spt")) for run in runs)
     assert placings[0].total == pytest.approx(total)
@@ -73,7 +73,7 @@ def test_one_lucky_race_does_not_unseat_an_elite_with_a_long_record():
 
 
 def test_only_training_cuts_off_a_long_queue():
-    strict = Judge(Pool(), 50.0, queue_limit=2)
+    strict = Evaluator(Pool(), 50.0, queue_limit=2)
     both = [*trials(SHOP, Split.TRAINING, [0]), *trials(SHOP, Split.VALIDATION, [0])]
     assert np.isinf(strict.scores([tree("PT")], both)).tolist() == [[True, False]]
 
@@ -84,10 +84,10 @@ def test_tournaments_of_seven_pick_the_top_eighth_on_average():
     assert np.mean(winners) == pytest.approx(800 / 8, rel=0.1)
 
 
-def test_the_papers_trees_keep_to_its_depths_and_have_no_constants(judge):
+def test_the_papers_trees_keep_to_its_depths_and_have_no_constants(evaluator):
     ranked = []
     for generation in range(6):
-        children = breed(judge, SHOP, PAPER, ranked, 100, seed=str(generation), seen=None)
+        children = breed(evaluator, SHOP, PAPER, ranked, 100, seed=str(generation), seen=None)
         ranked = sorted((child.tree for child in children), key=len, reverse=True)
         depths = {levels(formula_of(each)) for each in ranked}
         assert depths == {2, 3, 4, 5, 6} if generation == 0 else max(depths) <= 8
@@ -95,23 +95,23 @@ def test_the_papers_trees_keep_to_its_depths_and_have_no_constants(judge):
     assert max(depths) == 8
 
 
-def test_offspring_are_small_enough_and_choose_as_no_other_does(judge):
+def test_offspring_are_small_enough_and_choose_as_no_other_does(evaluator):
     parents = [tree("atc"), tree("PT*(PT + WIQ + 2*WAHEAD + 2*WINB + 6*BWK - WKR)/W")]
     probe = probe_of(SHOP, 50.0)
     seen = {key_of(probe.choices(parent)) for parent in parents}
-    children = breed(judge, SHOP, DEFAULT, parents, 150, seed="any", seen=seen)
+    children = breed(evaluator, SHOP, DEFAULT, parents, 150, seed="any", seen=seen)
     everyone = parents + [child.tree for child in children]
     assert len({tuple(probe.choices(each)) for each in everyone}) == len(everyone) > 140
     assert max(formula_of(each).size for each in everyone) <= 45
 
 
 @pytest.mark.parametrize("preset", [DEFAULT, PAPER], ids=["default", "paper"])
-def test_a_population_of_random_trees_improves(judge, preset):
-    settings, states = replace(preset, population=40, templates=False), [State()]
+def test_a_population_of_random_trees_improves(evaluator, preset):
+    settings, states = replace(preset, population=40, templates=False), [Population()]
     for _ in range(8):
-        states.append(advance(judge, SHOP, settings, states[-1]))
+        states.append(advance(evaluator, SHOP, settings, states[-1]))
     unseen = trials(SHOP, Split.TEST, [0, 1])
-    first, last = (np.median(judge.scores(states[at].ranked, unseen)) for at in (1, -1))
+    first, last = (np.median(evaluator.scores(states[at].ranked, unseen)) for at in (1, -1))
     assert last < 0.85 * first
 
 
@@ -137,14 +137,14 @@ def test_the_optimiser_finds_the_bottom_of_a_bowl():
     assert search.mean == pytest.approx(bottom, abs=0.01)
 
 
-def test_tuning_shrinks_a_harmful_term(judge):
-    tuned = tune(judge, SHOP, tree("PT/W - 0.3*WINQ"), steps=15, instances=1, seed="any")
+def test_tuning_shrinks_a_harmful_term(evaluator):
+    tuned = tune(evaluator, SHOP, tree("PT/W - 0.3*WINQ"), steps=15, instances=1, seed="any")
     assert [*constants(tuned).values()] < [0.1]
 
 
-def test_shortening_drops_idle_parts_factors_and_ends_in_one_node(judge):
+def test_shortening_drops_idle_parts_factors_and_ends_in_one_node(evaluator):
     padded = tree("max(PT*WIQ/W + PT*BWK/W, -7) + 0*TIS")
-    forms = shorter_forms(judge, SHOP, padded, 1, "any")
+    forms = shorter_forms(evaluator, SHOP, padded, 1, "any")
     probe = probe_of(SHOP, 50.0)
     assert len(forms[0]) == len(tree("PT * (WIQ + BWK) / W"))
     assert probe.change(forms[0], probe.choices(padded)) == 0

@@ -9,7 +9,7 @@ from typing import Any
 
 from gphh.api.options.sources import SourceOptions
 from gphh.errors import GphhError, check_choice, check_number
-from gphh.evolution.settings import PRESETS, SURROGATES, Settings
+from gphh.evolution.settings import PRESETS, SURROGATES, EvolutionSettings
 from gphh.evolution.trees import Tree, flatten
 from gphh.rules.features import feature_names
 from gphh.rules.library import RuleLike, load_rule
@@ -42,7 +42,7 @@ def check_options(options: Options) -> None:
         check_number("minutes", options["minutes"], above=0)
 
 
-def settings_from(options: Options) -> Settings:
+def settings_from(options: Options) -> EvolutionSettings:
     """The preset, with the given options in place of its own. A time budget lifts its length."""
     chosen = {name: options[name] for name in SETTINGS if name in options}
     if "minutes" in options:
@@ -54,7 +54,7 @@ def settings_from(options: Options) -> Settings:
 
 
 def seed_trees(
-    rules: Sequence[RuleLike], settings: Settings
+    rules: Sequence[RuleLike], settings: EvolutionSettings
 ) -> tuple[tuple[Tree, ...], float | None]:
     """The rules as trees, and the mean time that their constants assume, if any."""
     formulas = []
@@ -92,7 +92,7 @@ def resumed_options(saved: Options, given: Options, checkpoint: os.PathLike[str]
     return saved | given
 
 
-def recorded(options: Options, settings: Settings) -> Options:
+def recorded(options: Options, settings: EvolutionSettings) -> Options:
     """`options` with the settings spelled out, so that they outlast a change of default."""
     spelled = {name: getattr(settings, name) for name in SETTINGS}
     merged = {"preset": "default"} | options | spelled

@@ -4,9 +4,9 @@ import random
 
 import numpy as np
 
-from gphh.evolution.behaviour import Probe, probe_of
-from gphh.evolution.fitness import Judge, trials
+from gphh.evolution.fitness import Evaluator, trials
 from gphh.evolution.genetics import Adaptation
+from gphh.evolution.surrogates import Probe, probe_of
 from gphh.evolution.trees import Tree, constants, with_constants
 from gphh.shop.instance import Floats, Source, Split
 
@@ -16,13 +16,13 @@ STEP_CHANGE = 0.025
 
 
 def tune(
-    judge: Judge, source: Source, tree: Tree, *, steps: int, instances: int, seed: str
+    evaluator: Evaluator, source: Source, tree: Tree, *, steps: int, instances: int, seed: str
 ) -> Tree:
     """The search's mean position over its second half. The best sample is only the luckiest."""
     values = {at: value for at, value in constants(tree).items() if value}
     if not values or not steps:
         return tree
-    strides = _strides(probe_of(source, judge.mean_time), tree, values)
+    strides = _strides(probe_of(source, evaluator.mean_time), tree, values)
 
     def tree_at(point: Floats) -> Tree:
         scaled = np.array(list(values.values())) * np.exp(np.clip(point * strides, -20, 20))
@@ -34,7 +34,9 @@ def tune(
     for _ in range(steps):
         points = search.ask()
         common = trials(source, Split.TRAINING, [chance.getrandbits(32) for _ in range(instances)])
-        search.tell(points, judge.scores([tree_at(point) for point in points], common).sum(axis=1))
+        search.tell(
+            points, evaluator.scores([tree_at(point) for point in points], common).sum(axis=1)
+        )
         path.append(search.mean)
     return tree_at(np.mean(path[steps // 2 :], axis=0))
 
