@@ -7,11 +7,22 @@ from numbers import Integral, Real
 from typing import Any
 
 
-class GphhError(Exception):
+class _Picklable(BaseException):
+    """Can pass from one process to another, whatever arguments a subclass takes."""
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _without_init, (type(self), self.args), vars(self)
+
+
+def _without_init(kind: type[BaseException], args: tuple[Any, ...]) -> BaseException:
+    return kind.__new__(kind, *args)
+
+
+class GphhError(_Picklable, Exception):
     """A mistake in what the user gave. The message names the file, the place and the cause."""
 
 
-class Interrupted(KeyboardInterrupt):
+class Interrupted(_Picklable, KeyboardInterrupt):
     """Ctrl-C in a long run that already has a rule to show. The message says where it is."""
 
     def __init__(self, rule: Any, notes: list[str]) -> None:

@@ -3,7 +3,6 @@
 import os
 import secrets
 import shutil
-import tempfile
 from collections.abc import Iterable
 from itertools import count
 from pathlib import Path
@@ -24,20 +23,39 @@ def check_writable(path: PathLike, *, inputs: Iterable[PathLike | None] = ()) ->
                 raise GphhError(f"cannot write {path}: it is an input of this command")
             if not target.is_file() or not os.access(target, os.W_OK):
                 raise GphhError(f"cannot write {path}: it is read-only or not a regular file")
+            _check_unlocked(path)
         if not target.parent.is_dir():
             raise GphhError(f"cannot write {path}: there is no folder {target.parent}")
-        tempfile.TemporaryFile(dir=target.resolve().parent).close()
+        # Not `tempfile`, which on Windows tries for hours in a folder that it may not write to.
+        draft = _draft_beside(target.resolve())
+        draft.touch(exist_ok=False)
+        draft.unlink()
     except OSError as error:
         raise GphhError(f"cannot write {path}: {error.strerror}") from error
+
+
+def _check_unlocked(path: PathLike) -> None:
+    """On Windows, a file that is open in Excel passes every other check."""
+    try:
+        Path(path).open("r+b").close()
+    except PermissionError as error:
+        raise GphhError(f"cannot write {path}: if it is open in a program, close it") from error
+
+
+def _draft_beside(target: Path) -> Path:
+    return target.with_name(f".gphh-{secrets.token_hex(6)}.tmp")
 
 
 def write_atomically(path: PathLike, content: str | bytes) -> None:
     """Writes beside `path`, then renames. Text is stored as UTF-8 with its line ends as given."""
     check_writable(path)
     target = Path(path).resolve()
-    draft = target.with_name(f".gphh-{secrets.token_hex(6)}.tmp")
+    draft = _draft_beside(target)
     try:
-        draft.write_bytes(content.encode() if isinstance(content, str) else content)
+        with draft.open("xb") as file:
+            file.write(content.encode() if isinstance(content, str) else content)
+            file.flush()
+            os.fsync(file.fileno())  # Or a power cut could leave the new name with no content.
         if target.exists():
             shutil.copymode(target, draft)
         draft.replace(target)
