@@ -5,22 +5,24 @@ when a cluster runs it again after losing a worker.
 """
 
 import logging
+import multiprocessing
 import os
 import signal
 import threading
-import time
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import BrokenExecutor, CancelledError
 from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import partial
+from functools import lru_cache, partial, wraps
+from multiprocessing.connection import wait
 from typing import Any, TypeVar
 
 from gphh import __version__
 from gphh.errors import GphhError, check_number
+from gphh.progress import Progress, silent
 
 Item = TypeVar("Item")
-Result = TypeVar("Result")
+Outcome = TypeVar("Outcome")
 
 MOST_WORKERS = 1024
 CLUSTER_PATIENCE = 5.0
@@ -35,12 +37,33 @@ class Pool:
     submit: Callable[..., Any] | None = None
     """Starts a task, and returns its future. Without it, tasks run in this process."""
 
-    def map(self, function: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
+    def map(
+        self,
+        function: Callable[[Item], Outcome],
+        items: Iterable[Item],
+        progress: Progress = silent,
+    ) -> Iterator[Outcome]:
         """The results in the order of `items`. Keep items small: send seeds, not instances."""
+        tasks = list(items)
         if self.submit is None:
-            return map(function, items)
-        futures = [self.submit(function, item) for item in items]
-        return (future.result() for future in futures)
+            return _counted(map(function, tasks), len(tasks), progress)
+        futures = [self.submit(function, task) for task in tasks]
+        return _counted((future.result() for future in futures), len(tasks), progress)
+
+
+def _counted(results: Iterator[Outcome], total: int, progress: Progress) -> Iterator[Outcome]:
+    for done, result in enumerate(results, start=1):
+        progress(done, total, f"{done:,} of {total:,} runs")
+        yield result
+
+
+def per_thread(make: Callable[..., Outcome]) -> Callable[..., Outcome]:
+    """Lets a worker keep the last few things that `make` gave, such as simulators, between tasks.
+
+    They may have working memory, so the threads of a Dask worker do not share them.
+    """
+    kept = lru_cache(maxsize=4)(lambda thread, *recipe: make(*recipe))
+    return wraps(make)(lambda *recipe: kept(threading.get_ident(), *recipe))
 
 
 def check_workers(count: int | None, cluster: str | None) -> None:
@@ -65,14 +88,16 @@ def _local_pool(count: int | None) -> Iterator[Pool]:
         from joblib import cpu_count
 
         count = cpu_count()
-    if count == 1:
+    # A daemon, such as a worker of `multiprocessing.Pool`, may not have children.
+    if count == 1 or multiprocessing.current_process().daemon:
         yield Pool()
         return
     # joblib.Parallel polls for results and keeps its workers afterwards; its executor does neither.
     from joblib.externals.loky import ProcessPoolExecutor
 
+    far_end, near_end = multiprocessing.Pipe(duplex=False)
     executor = ProcessPoolExecutor(
-        count, initializer=_follow_parent, initargs=(os.getpid(),), env=ONE_THREAD
+        count, initializer=_follow_parent, initargs=(far_end,), env=ONE_THREAD
     )
     try:
         with _interrupts_ignored():
@@ -83,6 +108,8 @@ def _local_pool(count: int | None) -> Iterator[Pool]:
         raise GphhError("a worker was killed, perhaps for memory; try fewer --workers") from error
     finally:
         _shut_down(executor)
+        near_end.close()
+        far_end.close()
 
 
 def _shut_down(executor: Any) -> None:
@@ -108,12 +135,11 @@ def _interrupts_ignored() -> Iterator[None]:
         signal.signal(signal.SIGINT, handler)
 
 
-def _follow_parent(parent: int) -> None:
-    """Makes this worker end with its parent, even one that is killed outright."""
+def _follow_parent(pipe: Any) -> None:
+    """Makes this worker end with its parent, whose end of `pipe` closes even if it is killed."""
 
     def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.5)
+        wait([pipe])
         os._exit(1)
 
     threading.Thread(target=watch, daemon=True).start()

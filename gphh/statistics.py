@@ -18,13 +18,20 @@ def margin(values: Sequence[float]) -> float:
     return float(quantile * np.std(values, ddof=1) / math.sqrt(len(values)))
 
 
+def ratio(objective: float, baseline: float) -> float:
+    """1 where neither rule is ever late, and infinity where only the baseline is not."""
+    if objective == baseline:
+        return 1.0
+    return objective / baseline if baseline else math.inf
+
+
 def paired_ratio(values: Sequence[float], baseline: Sequence[float]) -> tuple[float, float]:
     """The ratio of the means, and its margin by the delta method. NaN if the baseline is 0."""
     if not (scale := float(np.mean(baseline))):
         return math.nan, math.nan
-    ratio = float(np.mean(values)) / scale
-    residuals = np.subtract(values, np.multiply(ratio, baseline))
-    return ratio, margin(residuals.tolist()) / scale
+    share = float(np.mean(values)) / scale
+    residuals = np.subtract(values, np.multiply(share, baseline))
+    return share, margin(residuals.tolist()) / scale
 
 
 def wilcoxon(values: Sequence[float], baseline: Sequence[float]) -> float:

@@ -57,10 +57,17 @@ class Policy:
         return cls(b"".join(array.astype("<f4").tobytes() for array in arrays))
 
     @property
+    def vector(self) -> NDArray[np.float32]:
+        """[parameters]"""
+        import numpy as np
+
+        return np.frombuffer(self.parameters, "<f4")
+
+    @property
     def layers(self) -> list[Layer]:
         import numpy as np
 
-        rest, layers = np.frombuffer(self.parameters, "<f4"), []
+        rest, layers = self.vector, []
         for outputs, inputs in SHAPES:
             weights, biases, rest = np.split(rest, [outputs * inputs, outputs * (inputs + 1)])
             layers.append((weights.reshape(outputs, inputs), biases))

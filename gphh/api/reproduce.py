@@ -11,9 +11,9 @@ from gphh.errors import GphhError, check_choice, check_number
 from gphh.experiments import figures, published
 from gphh.experiments.catalogue import EXPERIMENTS
 from gphh.experiments.design import PAPER, SCENARIOS, Experiment, Row
-from gphh.experiments.journal import Journal
 from gphh.experiments.measuring import Study
 from gphh.files.formats.output import write_tables
+from gphh.journal import Journal
 from gphh.progress import Progress, silent
 from gphh.rules.library import RuleLike, builtin_rule
 from gphh.search.run import warm_up

@@ -9,18 +9,19 @@ from statistics import fmean
 import numpy as np
 
 from gphh import __version__
-from gphh.api.options.evolution import Options, flags, plain
 from gphh.api.options.long_runs import (
+    Options,
     check_resumable,
+    flags,
     interrupted,
-    keep_unfinished,
+    plain,
+    resumed_options,
     save_beside_earlier,
 )
+from gphh.checkpoints import fingerprint
 from gphh.engine.simulator import Simulator
 from gphh.errors import GphhError, check_number
-from gphh.evolution.checkpoint import fingerprint
-from gphh.evolution.population import ratio
-from gphh.neural.checkpoints import Checkpoint, checkpoint_path, read_checkpoint, write_checkpoint
+from gphh.neural.checkpoint import CHECKPOINTS, TrainingRun
 from gphh.neural.episodes import first_state, run_episode, untrained
 from gphh.progress import Progress, silent
 from gphh.rules.library import AnyRule, builtin_rule
@@ -28,7 +29,8 @@ from gphh.rules.policy import Policy
 from gphh.rules.policy_file import check_policy_path
 from gphh.shop.instance import Split
 from gphh.shop.scenario import Scenario, load_scenario
-from gphh.storage import PathLike, check_writable
+from gphh.statistics import ratio
+from gphh.storage import PathLike
 
 DEFAULTS = {"seed": 0, "episodes": 20}
 SIZES = ("jobs", "warmup", "utilisation")
@@ -86,15 +88,12 @@ def train_drl(
         raise GphhError("train-drl needs PyTorch: pip install 'gphh[neural]'")
     if out is not None:
         check_policy_path(out)
-        check_writable(out, inputs=[scenario])
-        check_writable(checkpoint_path(out), inputs=[scenario])
-    elif resume:
-        raise GphhError("resume needs out, the policy file beside which the checkpoint lies")
+    saved = CHECKPOINTS.prepare(out, resume, [scenario])
     named = {"scenario": scenario, "jobs": jobs, "warmup": warmup, "utilisation": utilisation}
     named |= {"seed": seed, "episodes": episodes}
     given = {name: plain(value) for name, value in named.items() if value is not None}
-    shop, run = _resumed(given, checkpoint_path(out)) if resume and out else _begun(given)
-    notes = keep_unfinished(checkpoint_path(out), read_checkpoint) if out and not resume else []
+    shop, run = _resumed(saved, given, CHECKPOINTS.path(out)) if saved and out else _begun(given)
+    notes = CHECKPOINTS.keep_unfinished(out) if out and not resume else []
 
     episodes, seed = int(run.options["episodes"]), int(run.options["seed"])
     total = episodes + TEST_INSTANCES / TESTS_PER_EPISODE
@@ -107,7 +106,7 @@ def train_drl(
         for done in range(skipped + 1, episodes + 1):
             run = replace(run, state=run_episode(run.state, shop, validation, seed))
             if out is not None:
-                write_checkpoint(checkpoint_path(out), run)
+                CHECKPOINTS.write(out, run)
             status = f"episode {done}, best {ratio(min(run.state.curve), spt):.3f} × spt"
             progress(done - skipped, total - skipped, status)
         objective, before, baseline = _test(shop, run)
@@ -130,23 +129,16 @@ def train_drl(
     )
 
 
-def _begun(given: Options) -> tuple[Scenario, Checkpoint]:
+def _begun(given: Options) -> tuple[Scenario, TrainingRun]:
     options = {name: value for name, value in given.items() if name not in DEFAULTS}
     options |= {name: given.get(name, value) for name, value in DEFAULTS.items()}
     shop = _checked_scenario(options)
-    return shop, Checkpoint(options, fingerprint(shop), first_state(options["seed"]))
+    return shop, TrainingRun(options, fingerprint(shop), first_state(options["seed"]))
 
 
-def _resumed(given: Options, path: Path) -> tuple[Scenario, Checkpoint]:
+def _resumed(saved: TrainingRun, given: Options, path: Path) -> tuple[Scenario, TrainingRun]:
     """The saved run, with a new number of episodes if one is given. No other option may change."""
-    saved = read_checkpoint(path)
-    for name, value in given.items():
-        if name != "episodes" and value != saved.options.get(name):
-            raise GphhError(
-                f"cannot resume with {flags({name: value})}:"
-                f" {path} was made with {flags(saved.options)}"
-            )
-    options = saved.options | given
+    options = resumed_options(saved.options, given, path, ["episodes"])
     shop = _checked_scenario(options)
     changed = fingerprint(shop) != saved.shop
     check_resumable(shop.name, changed, "--episodes", options["episodes"], len(saved.state.curve))
@@ -161,14 +153,14 @@ def _checked_scenario(options: Options) -> Scenario:
     return load_scenario(str(options["scenario"]), **{name: options.get(name) for name in SIZES})
 
 
-def _test(shop: Scenario, run: Checkpoint) -> list[float]:
+def _test(shop: Scenario, run: TrainingRun) -> list[float]:
     """The objective on test instances of the best policy, the untrained one and `spt`."""
     rules: list[AnyRule] = [run.state.best, untrained(run.options["seed"]), builtin_rule("spt")]
     simulators = (Simulator(shop.instance(index, Split.TEST)) for index in range(TEST_INSTANCES))
     return np.mean([list(map(each.objective, rules)) for each in simulators], axis=0).tolist()
 
 
-def _labelled(shop: Scenario, run: Checkpoint, remarks: dict[str, str]) -> Policy:
+def _labelled(shop: Scenario, run: TrainingRun, remarks: dict[str, str]) -> Policy:
     """The best policy, with a header that says how to make it again."""
     options = run.options | {"episodes": len(run.state.curve)}
     header = {name: str(options[name]) for name in ("scenario", "seed")}

@@ -10,8 +10,8 @@ import numpy as np
 from gphh.experiments import published
 from gphh.experiments.design import ALONE, Experiment, Row, fitted_scenario
 from gphh.experiments.guides import Guide, load_guides
-from gphh.experiments.journal import Journal
-from gphh.experiments.runs import Reading, Task, arrival_counts
+from gphh.experiments.runs import Reading, Task, arrival_counts, perform
+from gphh.journal import Journal
 from gphh.parallel import Pool
 from gphh.progress import Progress
 from gphh.search.settings import PlannerSettings
@@ -49,7 +49,7 @@ class Study:
 
     def measure(self, journal: Journal, pool: Pool, progress: Progress) -> list[Row]:
         planned = list(self._tasks())
-        results = journal.complete([task for _, task in planned], pool, progress)
+        results = journal.map(pool, perform, [task for _, task in planned], Reading._make, progress)
         readings: Readings = {}
         for (cell, _), reading in zip(planned, results, strict=True):
             readings.setdefault(cell, []).append(reading)

@@ -18,7 +18,7 @@ HALVED_AFTER = 10
 
 
 @dataclass(frozen=True, eq=False)
-class State:
+class Learner:
     latest: Policy
     momentum: NDArray[np.float32]
     best: Policy
@@ -37,11 +37,11 @@ def untrained(seed: int) -> Policy:
     )
 
 
-def first_state(seed: int) -> State:
-    return State(untrained(seed), np.zeros(PARAMETERS, np.float32), untrained(seed))
+def first_state(seed: int) -> Learner:
+    return Learner(untrained(seed), np.zeros(PARAMETERS, np.float32), untrained(seed))
 
 
-def run_episode(state: State, source: Source, validation: list[Simulator], seed: int) -> State:
+def run_episode(state: Learner, source: Source, validation: list[Simulator], seed: int) -> Learner:
     """Explores a new training instance, learns from it, and validates the result."""
     from gphh.neural.dqn import learn
 
@@ -53,4 +53,4 @@ def run_episode(state: State, source: Source, validation: list[Simulator], seed:
     policy, momentum = learn(state.latest, state.momentum, experience, rate, random)
     objective = fmean(each.objective(policy) for each in validation)
     best = policy if objective < min(state.curve, default=np.inf) else state.best
-    return State(policy, momentum, best, (*state.curve, objective))
+    return Learner(policy, momentum, best, (*state.curve, objective))

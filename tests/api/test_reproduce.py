@@ -9,7 +9,8 @@ from processes import CLI, running, wait_until
 from scipy import stats
 
 import gphh
-from gphh.experiments import journal, published
+from gphh import journal
+from gphh.experiments import published
 from gphh.experiments.catalogue import EXPERIMENTS
 from gphh.experiments.guides import MANUAL
 from gphh.experiments.runs import accrued
@@ -145,7 +146,7 @@ def test_a_stale_result_is_never_reused(tmp_path, monkeypatch, no_figures):
     for formula in ("PT + WINQ", "PT - WINQ"):
         (tmp_path / "mine.sym").write_text(formula)
         assert runs(rules=tmp_path / "mine.sym") == 2
-    monkeypatch.setattr(journal, "code_digest", lambda: "other code")
+    monkeypatch.setattr(journal, "code_digest", lambda function: "other code")
     assert runs() == 2
 
 

@@ -1,12 +1,18 @@
 """What `evolve` and `train_drl` do alike: resume, stop at Ctrl-C, and overwrite nothing."""
 
-from collections.abc import Callable
+import os
+import shlex
+from collections.abc import Callable, Collection, Mapping
 from pathlib import Path
-from typing import Protocol
+from typing import Any, Protocol
 
 from gphh.errors import GphhError, Interrupted
 from gphh.rules.library import AnyRule
 from gphh.storage import PathLike, keep_earlier
+
+Options = dict[str, Any]
+"""The options that are set, by their names in Python."""
+REPEATED_FLAGS = {"columns": "column", "seed_rules": "seed-rule"}
 
 
 class Resumable(Protocol):
@@ -20,6 +26,21 @@ def keep_unfinished(path: Path, read: Callable[[Path], Resumable]) -> list[str]:
         return keep_earlier(path) if read(path).unfinished else []
     except GphhError:
         return keep_earlier(path)
+
+
+def resumed_options(
+    saved: Options, given: Options, checkpoint: Path, budget: Collection[str]
+) -> Options:
+    """The saved options with a new `budget`, if one is given. Any other change is refused."""
+    for name, value in plain(given).items():
+        if name not in budget and value != saved.get(name):
+            made = f"with {flags({name: saved[name]})}" if name in saved else "without that flag"
+            raise GphhError(
+                f"cannot resume with {flags({name: value})}: {checkpoint} was made {made}"
+            )
+    if any(name in given for name in budget):
+        saved = {name: value for name, value in saved.items() if name not in budget}
+    return saved | given
 
 
 def check_resumable(shop: str, changed: bool, flag: str, wanted: int, done: int) -> None:
@@ -43,3 +64,29 @@ def interrupted(rule: AnyRule, title: str, out: PathLike | None, notes: list[str
         return Interrupted(rule, [f"{title} is this exception's `rule`."])
     notes = [*notes, *save_beside_earlier(rule, out)]
     return Interrupted(rule, [*notes, f"{title} is in {out}; --resume continues the run."])
+
+
+def plain(value: Any) -> Any:
+    """`value` as JSON can hold it."""
+    if isinstance(value, Mapping):
+        return {name: plain(each) for name, each in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(each) for each in value]
+    if isinstance(value, str | int | float):
+        return value
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    return value.item() if hasattr(value, "item") else getattr(value, "name", "") or str(value)
+
+
+def flags(options: Options) -> str:
+    """Plain `options` as they are typed in a shell."""
+    words = []
+    for name, value in options.items():
+        flag = REPEATED_FLAGS.get(name, name.replace("_", "-"))
+        if isinstance(value, dict):
+            value = [f"{field}={header}" for field, header in value.items()]
+        for each in value if isinstance(value, list) else [value]:
+            if each is not False:
+                words += [f"--{flag}"] if each is True else [f"--{flag}", str(each)]
+    return shlex.join(words)
