@@ -4,6 +4,7 @@ import hashlib
 import inspect
 import json
 from collections.abc import Callable, Sequence
+from dataclasses import fields, is_dataclass
 from functools import cache
 from importlib.resources import files
 from pathlib import Path
@@ -49,12 +50,11 @@ class Journal:
         JSON must be able to hold a result, and `decode` makes one again from what JSON gives back.
         """
         code = code_digest(function)
-        keys = [joblib.hash((code, task)) for task in tasks]
+        keys = [joblib.hash(json.dumps([code, task], default=_described)) for task in tasks]
         keyed = zip(keys, tasks, strict=True)
         missing = {key: task for key, task in keyed if key not in self._results}
-        for key, result in zip(
-            missing, pool.map(function, missing.values(), progress), strict=True
-        ):
+        results = pool.map(function, missing.values(), progress)
+        for key, result in zip(missing, results, strict=True):
             self._append(key, result)
         return [decode(self._results[key]) for key in keys]
 
@@ -68,6 +68,13 @@ class Journal:
             raise GphhError(f"cannot write {self.path}: {error.strerror}") from error
         self._results[key] = json.loads(line)["result"]
         self.performed += 1
+
+
+def _described(part: object) -> object:
+    """A dataclass goes by its fields, and not by what it has cached so far."""
+    if is_dataclass(part):
+        return {field.name: getattr(part, field.name) for field in fields(part)}
+    return joblib.hash(part)
 
 
 @cache

@@ -12,7 +12,7 @@ from gphh.storage import PathLike, keep_earlier
 
 Options = dict[str, Any]
 """The options that are set, by their names in Python."""
-REPEATED_FLAGS = {"columns": "column", "seed_rules": "seed-rule"}
+REPEATED_FLAGS = {"columns": "column", "definitions": "feature", "seed_rules": "seed-rule"}
 
 
 class Resumable(Protocol):
