@@ -10,16 +10,36 @@ order_options = together(
     reading_options,
 )
 
-scenario_options = together(
-    click.option(
-        "--scenario", metavar="NAME|FILE", help="t085, t095, wt085, wt095 or a scenario file."
-    ),
+SCENARIO_HELP = (
+    "t085, t095, wt085, wt095, flex-f085, flex-f095, flex-wt085, flex-wt095, setup-short,"
+    " setup-long or a scenario file."
+)
+scenario_option = click.option("--scenario", metavar="NAME|FILE", help=SCENARIO_HELP)
+
+size_options = together(
     click.option("--jobs", type=int, help="Recorded jobs in an instance of the scenario."),
     click.option("--warmup", type=int, help="Jobs that arrive before the recorded ones."),
     click.option("--utilisation", type=float, help="The scenario's load, such as 0.9."),
 )
 
-source_options = together(scenario_options, order_options)
+scenario_options = together(scenario_option, size_options)
+
+objective_option = click.option(
+    "--objective",
+    metavar="NAME",
+    help="tardiness, flow-time, late-jobs, max-tardiness, max-flow-time or makespan."
+    "  [default: the scenario's, or tardiness]",
+)
+
+source_settings = together(size_options, order_options, objective_option)
+source_options = together(scenario_option, source_settings)
+
+routing_option = click.option(
+    "--routing",
+    metavar="NAME|FORMULA",
+    help="How an operation picks among its centres, in place of the rule's own way."
+    " `gphh rules` lists the names.",
+)
 
 seed_option = click.option(
     "--seed", type=int, default=0, show_default=True, help="The same seed gives the same result."

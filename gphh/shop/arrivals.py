@@ -1,7 +1,8 @@
 """Endless, repeatable arrivals, drawn a chunk at a time."""
 
-from dataclasses import dataclass
-from typing import NamedTuple, Protocol
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Protocol
 
 import numpy as np
 
@@ -10,6 +11,9 @@ from gphh.shop.instance import Floats, Instance, Ints, Source, Split
 
 CHUNK = 500
 """Jobs drawn from one random stream. Changing it changes every instance."""
+
+SHOP_CHUNK = 2**31
+"""The random stream for what an instance draws once: its set-up times."""
 
 MAX_JOBS = 1_000_000
 
@@ -29,34 +33,15 @@ class Chance:
         """Strictly between 0 and 1."""
         return ((self._bits.random_raw(shape) >> np.uint64(12)) + 0.5) * 2.0**-52
 
-    def below(self, limit: int, count: int) -> Ints:
+    def below(self, limit: int | Ints, count: int) -> Ints:
         return (self.uniform(count) * limit).astype(np.int64)
-
-
-class Jobs(NamedTuple):
-    """Jobs not yet placed in time."""
-
-    gap: Floats
-    """[jobs] The time since the job before."""
-    allowance: Floats
-    """[jobs] Due date minus release."""
-    weight: Floats
-    """[jobs]"""
-    length: Ints
-    """[jobs] The number of operations."""
-    centre: Ints
-    """[operations]"""
-    duration: Floats
-    """[operations]"""
 
 
 class Recipe(Source, Protocol):
     """A source that can draw jobs."""
 
-    @property
-    def machines(self) -> tuple[int, ...]: ...
-
-    def draw(self, chance: Chance, count: int) -> Jobs: ...
+    def draw(self, count: int, chunks: Sequence[Chance], shop: Chance) -> Instance:
+        """The first `count` jobs, all recorded. Each of `chunks` gives `CHUNK` of them."""
 
 
 @dataclass(frozen=True)
@@ -77,33 +62,19 @@ class Arrivals:
 
     def first(self, jobs: int) -> Instance:
         recorded = range(self.recipe.warmup, self.recipe.warmup + self.recipe.jobs)
-        return self.exactly(max(jobs, recorded.stop), recorded, endless=True)
+        return replace(self.exactly(max(jobs, recorded.stop)), recorded=recorded, stream=self)
 
     def lookalike(self, jobs: int, seed: int) -> Instance:
-        count = max(jobs, 1)
-        return Arrivals(self.recipe, seed, Split.FUTURES).exactly(count, range(count))
+        """Other jobs for this very shop, so with this instance's set-up times."""
+        return self._draw(max(jobs, 1), seed, Split.FUTURES)
 
-    def exactly(self, count: int, recorded: range, *, endless: bool = False) -> Instance:
-        """The first `count` jobs. Unless `endless`, no others follow."""
-        chunks = [
-            self.recipe.draw(Chance(self.seed, self.split, chunk), CHUNK)
-            for chunk in range(-(-count // CHUNK))
-        ]
-        drawn = Jobs(*map(np.concatenate, zip(*chunks, strict=True)))
-        release = np.cumsum(drawn.gap[:count])
-        routes = route_bounds(drawn.length[:count])
-        return Instance(
-            machines=np.array(self.recipe.machines, dtype=np.int64),
-            release=release,
-            due=release + drawn.allowance[:count],
-            weight=drawn.weight[:count],
-            routes=routes,
-            centre=drawn.centre[: routes[-1]],
-            duration=drawn.duration[: routes[-1]],
-            mean_duration=self.recipe.mean_duration,
-            recorded=recorded,
-            stream=self if endless else None,
-        )
+    def exactly(self, count: int) -> Instance:
+        """The first `count` jobs, with no others to follow."""
+        return self._draw(count, self.seed, self.split)
+
+    def _draw(self, count: int, seed: int, split: Split) -> Instance:
+        chunks = [Chance(seed, split, chunk) for chunk in range(-(-count // CHUNK))]
+        return self.recipe.draw(count, chunks, Chance(self.seed, self.split, SHOP_CHUNK))
 
 
 def route_bounds(length: Ints) -> Ints:

@@ -4,13 +4,17 @@ from __future__ import annotations
 
 import hashlib
 import math
+import pickle
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
 from gphh.errors import GphhError
-from gphh.shop.arrivals import Arrivals, Chance, Jobs, check_size, route_bounds
-from gphh.shop.instance import Floats, Instance, Ints, Split
+from gphh.shop.arrivals import CHUNK, Arrivals, Chance, check_size, route_bounds
+from gphh.shop.instance import Floats, Instance, Ints, Modes, Setups, Split
+from gphh.shop.objective import Objective
 
 HELD_OUT_SHARE = 0.25
 ENOUGH_ORDERS = 100
@@ -33,46 +37,59 @@ ROUND_JOBS = 1000
 class History:
     """A `Source` that draws whole orders, with replacement, and the gaps between them.
 
-    A shop that keeps up with its orders gets endless arrivals, as a scenario does. An overloaded
-    shop or a backlog gets rounds as long as the history. Each starts on an empty floor, and the
-    instance ends with the last.
+    An order is a job, or an assembly with all its components. A shop that keeps up with its orders
+    gets endless arrivals, as a scenario does. An overloaded shop or a backlog gets rounds as long
+    as the history, and so does one with closed time or assemblies. Each round starts on an empty
+    floor, at the history's own point in the calendar. For makespan there is only one.
     """
 
     name: str
     jobs: int
+    """How many orders an instance records."""
     warmup: int
-    machines: tuple[int, ...]
-    mean_duration: float
     load: float
     """Of the busiest centre, while orders arrive. Infinite when they all arrive at once."""
     fingerprint: str = field(repr=False)
     """Stands for `past` in comparing and hashing."""
-    past: Jobs = field(compare=False, repr=False)
+    past: Instance = field(compare=False, repr=False)
+    """The orders to draw from, by release, with the jobs of each side by side."""
+    bounds: Ints = field(compare=False, repr=False)
+    """[orders + 1] Where the jobs of each order begin in `past`."""
 
     @classmethod
     def of(cls, instance: Instance, name: str) -> History:
-        past = _latest_orders(instance)
-        load = _busiest_load(past, instance.machines)
-        orders = len(past.gap)
-        whole_rounds = min(orders, ROUND_JOBS) * max(ROUND_JOBS // orders, 1)
-        return cls(
-            name=name,
-            jobs=STEADY_JOBS if load <= STEADY_LOAD else whole_rounds,
-            warmup=STEADY_WARMUP if load <= STEADY_LOAD else 0,
-            machines=tuple(instance.machines.tolist()),
-            mean_duration=instance.mean_duration,
-            load=load,
-            fingerprint=hashlib.sha256(b"".join(column.tobytes() for column in past)).hexdigest(),
-            past=past,
-        )
+        past, bounds = _latest_orders(instance)
+        load = _busiest_load(past, float(_gaps(past.release[bounds[:-1]]).sum()))
+        fingerprint = hashlib.sha256(pickle.dumps(past)).hexdigest()
+        history = cls(name, STEADY_JOBS, STEADY_WARMUP, load, fingerprint, past, bounds)
+        if history.steady:
+            return history
+        whole_rounds = min(history.orders, ROUND_JOBS) * max(ROUND_JOBS // history.orders, 1)
+        return replace(history, warmup=0).resized(jobs=whole_rounds)
 
     def __post_init__(self) -> None:
         check_size(self.jobs, self.warmup)
 
     @property
+    def machines(self) -> tuple[int, ...]:
+        return tuple(self.past.machines.tolist())
+
+    @property
+    def mean_duration(self) -> float:
+        return self.past.mean_duration
+
+    @property
+    def parts(self) -> frozenset[str]:
+        return self.past.parts
+
+    @property
+    def objective(self) -> Objective:
+        return self.past.objective
+
+    @property
     def orders(self) -> int:
         """How many orders it draws from."""
-        return len(self.past.gap)
+        return len(self.bounds) - 1
 
     @property
     def too_short(self) -> bool:
@@ -81,82 +98,118 @@ class History:
     @property
     def steady(self) -> bool:
         """Whether arrivals are endless, and not in rounds."""
-        return self.load <= STEADY_LOAD
+        finite = self.objective is Objective.MAKESPAN or self.parts & {"closed", "parent"}
+        return self.load <= STEADY_LOAD and not finite
 
     def resized(self, *, jobs: int | None = None, warmup: int | None = None) -> History:
         """Rounds start on an empty floor, so they take no warm-up."""
+        jobs = self.jobs if jobs is None else jobs
         return replace(
             self,
-            jobs=self.jobs if jobs is None else jobs,
+            jobs=min(jobs, self.orders) if self.objective is Objective.MAKESPAN else jobs,
             warmup=self.warmup if warmup is None or not self.steady else warmup,
         )
 
     def instance(self, seed: int, split: Split = Split.TEST) -> Instance:
         arrivals = Arrivals(self, seed, split)
-        if self.steady:
-            return arrivals.opening()
-        return _in_rounds(arrivals.exactly(self.jobs, range(self.jobs)), self.orders)
+        return arrivals.opening() if self.steady else arrivals.exactly(self.jobs)
 
-    def draw(self, chance: Chance, count: int) -> Jobs:
-        drawn = chance.below(self.orders, count)
-        run_starts = chance.below(self.orders, -(-count // RUN_OF_GAPS))
-        gaps = (run_starts[:, None] + np.arange(RUN_OF_GAPS)).ravel()[:count] % self.orders
-        operations = _operations_of(route_bounds(self.past.length), drawn)
-        return Jobs(
-            gap=self.past.gap[gaps],
-            allowance=self.past.allowance[drawn],
-            weight=self.past.weight[drawn],
-            length=self.past.length[drawn],
-            centre=self.past.centre[operations],
-            duration=self.past.duration[operations],
-        )
+    def draw(self, count: int, chunks: Sequence[Chance], shop: Chance) -> Instance:
+        drawn, gaps = np.hstack([self._chunk(chance) for chance in chunks])[:, :count]
+        jobs, sizes = _spans(self.bounds, drawn), np.diff(self.bounds)[drawn]
+        instance = select_jobs(self.past, jobs)
+        after_first = instance.release - np.repeat(self._releases[drawn], sizes)
+        release = np.repeat(np.cumsum(_gaps(self._releases)[gaps]), sizes) + after_first
+        due = release + (instance.due - instance.release)
+        instance = replace(instance, release=release, due=due)
+        if self.steady:
+            return instance
+        return _in_rounds(instance, route_bounds(sizes)[: -1 : self.orders], self._releases[0])
+
+    def _chunk(self, chance: Chance) -> Ints:
+        """[2, CHUNK] The orders drawn, and those whose gaps come before them."""
+        drawn = chance.below(self.orders, CHUNK)
+        run_starts = chance.below(self.orders, CHUNK // RUN_OF_GAPS)
+        gaps = (run_starts[:, None] + np.arange(RUN_OF_GAPS)).ravel() % self.orders
+        return np.array([drawn, gaps])
+
+    @cached_property
+    def _releases(self) -> Floats:
+        """[orders]"""
+        return self.past.release[self.bounds[:-1]]
 
 
 def split_history(instance: Instance, name: str) -> tuple[History, Instance]:
     """The earlier orders to train on, and the last quarter, on an empty floor, to judge by."""
-    if instance.job_count < 2:
+    jobs, bounds = _by_order(instance)
+    if len(bounds) <= 2:
         raise GphhError(f"{name}: the history is too short to learn from: it has only one order")
-    by_release = np.argsort(instance.release, kind="stable")
-    held_out = math.ceil(instance.job_count * HELD_OUT_SHARE)
-    earlier, later = by_release[:-held_out], by_release[-held_out:]
+    earlier, later = np.split(jobs, [bounds[-1 - math.ceil((len(bounds) - 1) * HELD_OUT_SHARE)]])
     return History.of(select_jobs(instance, earlier), name), select_jobs(instance, later)
 
 
 def select_jobs(instance: Instance, jobs: Ints) -> Instance:
-    """The same shop, empty, with only these jobs, all recorded."""
-    operations = _operations_of(instance.routes, jobs)
-    return Instance(
-        machines=instance.machines,
+    """The same shop, empty, with only these jobs, all recorded.
+
+    A job may come more than once. A component's parent must come as often as it does.
+    """
+    operations = _spans(instance.routes, jobs)
+    modes, setups, lag = instance.alternatives, instance.setups, instance.lag
+    if modes is not None:
+        kept, bounds = _spans(modes.bounds, operations), np.diff(modes.bounds)[operations]
+        modes = Modes(route_bounds(bounds), modes.centre[kept], modes.duration[kept])
+    return replace(
+        instance,
         release=instance.release[jobs],
         due=instance.due[jobs],
         weight=instance.weight[jobs],
         routes=route_bounds(np.diff(instance.routes)[jobs]),
         centre=instance.centre[operations],
         duration=instance.duration[operations],
-        mean_duration=instance.mean_duration,
         recorded=range(len(jobs)),
+        stream=None,
+        in_process=None,
+        alternatives=modes,
+        setups=setups and replace(setups, family=setups.family[operations]),
+        lag=None if lag is None else lag[operations],
+        parent=None if instance.parent is None else _parents_among(jobs, instance.parent[jobs]),
+        columns={name: values[jobs] for name, values in instance.columns.items()},
     )
 
 
-def _operations_of(routes: Ints, jobs: Ints) -> Ints:
-    """The operations of `jobs`, route after route."""
-    length = routes[jobs + 1] - routes[jobs]
-    return np.repeat(routes[jobs] - route_bounds(length)[:-1], length) + np.arange(length.sum())
+def _spans(bounds: Ints, chosen: Ints) -> Ints:
+    """The numbers from `bounds[c]` up to `bounds[c + 1]`, for one of `chosen` after another."""
+    length = bounds[chosen + 1] - bounds[chosen]
+    return np.repeat(bounds[chosen] - route_bounds(length)[:-1], length) + np.arange(length.sum())
 
 
-def _latest_orders(instance: Instance) -> Jobs:
-    newest_first = np.argsort(instance.release, kind="stable")[::-1]
-    operations = np.cumsum(np.diff(instance.routes)[newest_first])
-    count = max(int((operations <= MAX_KEPT_OPERATIONS).sum()), ENOUGH_ORDERS)
-    kept = select_jobs(instance, newest_first[:count][::-1])
-    return Jobs(
-        gap=_gaps(kept.release),
-        allowance=kept.due - kept.release,
-        weight=kept.weight,
-        length=np.diff(kept.routes),
-        centre=kept.centre,
-        duration=kept.duration,
-    )
+def _parents_among(jobs: Ints, parents: Ints) -> Ints:
+    """Where each of `parents` is in `jobs`. A job's second copy goes with its parent's second."""
+    order = np.argsort(jobs, kind="stable")
+    copy = np.argsort(order) - np.searchsorted(jobs[order], jobs)
+    return np.where(parents < 0, -1, order[np.searchsorted(jobs[order], parents) + copy])
+
+
+def _by_order(instance: Instance) -> tuple[Ints, Ints]:
+    """The jobs by release, but with each assembly at its first, and where each order begins."""
+    root = np.arange(instance.job_count)
+    if instance.parent is not None:
+        root = np.where(instance.parent < 0, root, instance.parent)
+        while (root != root[root]).any():
+            root = root[root]
+    first = instance.release.copy()
+    np.minimum.at(first, root, instance.release)
+    jobs = np.lexsort((instance.release, root, first[root]))
+    return jobs, np.flatnonzero(np.diff(root[jobs], prepend=-1, append=-1))
+
+
+def _latest_orders(instance: Instance) -> tuple[Instance, Ints]:
+    """`History.past` and its `bounds`."""
+    jobs, bounds = _by_order(instance)
+    operations = np.add.reduceat(np.diff(instance.routes)[jobs], bounds[:-1])
+    count = max(int((np.cumsum(operations[::-1]) <= MAX_KEPT_OPERATIONS).sum()), ENOUGH_ORDERS)
+    bounds = bounds[-1 - count :]
+    return select_jobs(instance, jobs[bounds[0] :]), bounds - bounds[0]
 
 
 def _gaps(release: Floats) -> Floats:
@@ -165,15 +218,47 @@ def _gaps(release: Floats) -> Floats:
     return np.concatenate(([gaps.sum() / max(np.count_nonzero(gaps), 1)], gaps))
 
 
-def _busiest_load(past: Jobs, machines: Ints) -> float:
-    work = np.bincount(past.centre, past.duration, minlength=len(machines)) / machines
-    span = float(past.gap.sum())
+def _busiest_load(past: Instance, span: float) -> float:
+    """If operations spread evenly over their alternatives, and each takes a mean set-up."""
+    modes = past.modes
+    duration = modes.duration + (_setups(past.setups)[0][modes.centre] if past.setups else 0)
+    shares = duration / np.diff(modes.bounds)[modes.operation]
+    work = np.bincount(modes.centre, shares, minlength=len(past.machines)) / past.machines
     return float(work.max()) / span if span > 0 else math.inf
 
 
-def _in_rounds(instance: Instance, size: int) -> Instance:
-    """Pauses after every `size` jobs for as long as all their work takes, so the floor empties."""
-    firsts = np.arange(0, instance.job_count, size)
-    pauses = np.add.reduceat(instance.work, firsts)
-    delay = np.repeat(np.cumsum(pauses) - pauses, size)[: instance.job_count]
-    return replace(instance, release=instance.release + delay, due=instance.due + delay)
+def _setups(setups: Setups) -> tuple[Floats, float]:
+    """[centres] The mean set-up between operations taken at random, and the longest anywhere."""
+    listed = setups.times.shape[1]
+    shares = np.bincount(setups.family, minlength=listed) / len(setups.family)
+    pairs = np.outer(shares[:listed], shares[:listed]) * (1 - np.eye(listed))
+    unlisted = 1 - shares @ shares - (pairs * ~np.isnan(setups.times)).sum(axis=(1, 2))
+    times = np.nan_to_num(setups.times)
+    mean = (pairs * times).sum(axis=(1, 2))[setups.table] + unlisted[setups.table] * setups.default
+    return mean, max(times.max(initial=0), setups.default.max())
+
+
+def _in_rounds(instance: Instance, firsts: Ints, origin: float) -> Instance:
+    """Pauses before each job of `firsts` for as long as the floor may take to empty.
+
+    Each round gets the closed time that the history had from `origin` on.
+    """
+    takes = instance.duration
+    if modes := instance.alternatives:
+        takes = np.maximum.reduceat(modes.duration, modes.bounds[:-1])
+    takes = takes + (0 if instance.lag is None else instance.lag)
+    takes += _setups(instance.setups)[1] if instance.setups else 0
+    windows = {
+        id(each): np.maximum(each[each[:, 1] > origin] - origin, 0)
+        for each in instance.closed or ()
+    }
+    pauses = np.add.reduceat(np.add.reduceat(takes, instance.routes[:-1]), firsts)
+    pauses += max((each.max(initial=0) for each in windows.values()), default=0)
+    if instance.parent is not None:
+        pauses += np.maximum.reduceat(instance.release, firsts) - instance.release[firsts]
+    delay = np.repeat(np.cumsum(pauses) - pauses, np.diff(firsts, append=instance.job_count))
+    release = instance.release + delay
+    starts = release[firsts, None, None]
+    repeated = {key: (starts + each).reshape(-1, 2) for key, each in windows.items()}
+    closed = instance.closed and tuple(repeated[id(each)] for each in instance.closed)
+    return replace(instance, release=release, due=instance.due + delay, closed=closed)

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from gphh.errors import GphhError, check_number
-from gphh.shop.arrivals import Arrivals, Chance, Jobs, check_size, route_bounds
+from gphh.shop.arrivals import CHUNK, Arrivals, Chance, check_size, route_bounds
 from gphh.shop.distributions import Choice, Distribution, Exponential, Uniform
-from gphh.shop.instance import Floats, Instance, Ints, Split
+from gphh.shop.instance import Floats, Instance, Ints, Modes, Setups, Split
+from gphh.shop.objective import Objective
 from gphh.shop.scenario_file import Centre, numbered_centres, read_scenario
 from gphh.storage import PathLike
 
@@ -23,7 +26,28 @@ PAPER_SHOP = numbered_centres(10)
 PAPER_OPERATIONS = Choice.among(*range(2, 11))
 PAPER_DURATION = Uniform(1, 99)
 PAPER_DUE_FACTOR = Choice.among(1.5)
-EQUAL_WEIGHTS = Choice.among(1)
+ALWAYS_ONE = Choice.among(1)
+
+
+class Jobs(NamedTuple):
+    """Jobs not yet placed in time."""
+
+    gap: Floats
+    """[jobs] The time since the job before."""
+    due_factor: Floats
+    """[jobs]"""
+    weight: Floats
+    """[jobs]"""
+    family: Ints
+    """[jobs]"""
+    length: Ints
+    """[jobs] The number of operations."""
+    choices: Ints
+    """[operations] The number of modes."""
+    centre: Ints
+    """[modes]"""
+    duration: Floats
+    """[modes]"""
 
 
 @dataclass(frozen=True)
@@ -33,15 +57,28 @@ class Scenario:
     name: str
     """What `load_scenario` finds it by."""
     utilisation: float = 0.85
-    """The share of time that the machines of the busiest centre work, in the long run."""
+    """The share of time that the machines of the busiest centre work, in the long run.
+
+    It leaves set-ups out, and takes operations to spread evenly over their alternatives.
+    """
     jobs: int = 5000
     warmup: int = 1000
     shop: tuple[Centre, ...] = PAPER_SHOP
     operations: Choice = PAPER_OPERATIONS
     revisits: bool = False
     duration: Distribution = PAPER_DURATION
-    weight: Distribution = EQUAL_WEIGHTS
+    weight: Distribution = ALWAYS_ONE
     due_factor: Distribution = PAPER_DUE_FACTOR
+    due_work: str = "own"
+    """What the due factor multiplies: the job's `own` work, or `mean` durations in its place."""
+    alternatives: Choice = ALWAYS_ONE
+    """How many centres can run an operation."""
+    speed: Distribution = ALWAYS_ONE
+    """Multiplies the duration, and is drawn for each alternative."""
+    families: int = 0
+    """Without any, there are no set-ups."""
+    setup: Distribution = ALWAYS_ONE
+    objective: Objective = Objective.TARDINESS
 
     def __post_init__(self) -> None:
         check_number("utilisation", self.utilisation, least=MIN_UTILISATION, most=MAX_UTILISATION)
@@ -52,7 +89,14 @@ class Scenario:
                 f"operations: a route of {longest} cannot fit {len(self.shop)} centres;"
                 " shorten the routes or set revisits = true"
             )
-        size = (self.jobs + self.warmup) * self.operations.mean
+        if (most := max(self.alternatives.values)) > len(self.shop):
+            raise GphhError(f"alternatives: {most} are more than the {len(self.shop)} centres")
+        if self.objective is Objective.MAKESPAN:
+            raise GphhError(
+                "makespan needs a finite book of orders, and a scenario's jobs never stop coming;"
+                " give --orders a file, such as one that gphh generate writes"
+            )
+        size = (self.jobs + self.warmup) * self.operations.mean * self.alternatives.mean
         if size > MAX_OPERATIONS:
             raise GphhError(
                 f"jobs and warmup come to {size:,.0f} operations; the limit is {MAX_OPERATIONS:,}"
@@ -66,15 +110,22 @@ class Scenario:
     def machines(self) -> tuple[int, ...]:
         return tuple(centre.machines for centre in self.shop)
 
+    @property
+    def parts(self) -> frozenset[str]:
+        """As `Instance.parts`."""
+        present = {"alternatives": max(self.alternatives.values) > 1, "setups": self.families > 0}
+        return frozenset(name for name in present if present[name])
+
     @cached_property
     def mean_duration(self) -> float:
-        return self.duration.mean * float(np.average(self._factors, weights=self._visits))
+        factor = float(np.average(self._factors, weights=self._visits))
+        return self.duration.mean * factor * self.speed.mean
 
     @cached_property
     def mean_gap(self) -> float:
         """The mean time between arrivals that gives the utilisation."""
         work_per_machine = self._visits * self._factors * self.duration.mean / self.machines
-        return float(work_per_machine.max()) / self.utilisation
+        return float(work_per_machine.max()) * self.speed.mean / self.utilisation
 
     def resized(self, *, jobs: int | None = None, warmup: int | None = None) -> Scenario:
         return replace(
@@ -86,21 +137,79 @@ class Scenario:
     def instance(self, seed: int, split: Split = Split.TEST) -> Instance:
         return Arrivals(self, seed, split).opening()
 
-    def draw(self, chance: Chance, count: int) -> Jobs:
+    def draw(self, count: int, chunks: Sequence[Chance], shop: Chance) -> Instance:
+        drawn = Jobs._make(map(np.concatenate, zip(*map(self._chunk, chunks), strict=True)))
+        release, length = np.cumsum(drawn.gap[:count]), drawn.length[:count]
+        routes = route_bounds(length)
+        bounds = route_bounds(drawn.choices[: routes[-1]])
+        modes = Modes(bounds, drawn.centre[: bounds[-1]], drawn.duration[: bounds[-1]])
+        flexible = "alternatives" in self.parts
+        duration = modes.mean_duration if flexible else modes.duration
+        own_work = np.add.reduceat(duration, routes[:-1])
+        work = own_work if self.due_work == "own" else length * self.mean_duration
+        family = np.repeat(drawn.family[:count], length)
+        return Instance(
+            machines=np.array(self.machines, dtype=np.int64),
+            release=release,
+            due=release + drawn.due_factor[:count] * work,
+            weight=drawn.weight[:count],
+            routes=routes,
+            centre=modes.first_centre,
+            duration=duration,
+            mean_duration=self.mean_duration,
+            recorded=range(count),
+            objective=self.objective,
+            alternatives=modes if flexible else None,
+            setups=self._setups(shop, family) if self.families else None,
+        )
+
+    def _chunk(self, chance: Chance) -> Jobs:
         """The order of the draws is part of the format: changing it changes every instance."""
-        gap, kind, weight, due_factor = chance.uniform(4, count)
+        gap, kind, weight, due_factor = chance.uniform(4, CHUNK)
         routes = self._free_routes if self.revisits else self._distinct_routes
         length, centre = routes(chance, self.operations.index(kind))
-        duration = self.duration.quantile(chance.uniform(len(centre))) * self._factors[centre]
-        work = np.add.reduceat(duration, route_bounds(length)[:-1])
+        duration = self.duration.quantile(chance.uniform(len(centre)))
+        choices = np.ones(len(centre), np.int64)
+        if "alternatives" in self.parts:
+            choices, centre = self._alternatives(chance, centre)
+            duration = np.repeat(duration, choices)
+        duration *= self._factors[centre]
+        if self.speed != ALWAYS_ONE:
+            duration *= self.speed.quantile(chance.uniform(len(duration)))
         return Jobs(
             gap=Exponential(self.mean_gap).quantile(gap),
-            allowance=self.due_factor.quantile(due_factor) * work,
+            due_factor=self.due_factor.quantile(due_factor),
             weight=self.weight.quantile(weight),
+            family=chance.below(self.families, CHUNK),
             length=length,
+            choices=choices,
             centre=centre,
             duration=duration,
         )
+
+    def _setups(self, chance: Chance, family: Ints) -> Setups:
+        """One matrix, which holds at every centre."""
+        times = self.setup.quantile(chance.uniform(1, self.families, self.families))
+        np.fill_diagonal(times[0], 0)
+        return Setups(family, times, np.zeros(len(self.shop), np.int64), np.zeros(len(self.shop)))
+
+    def _alternatives(self, chance: Chance, centre: Ints) -> tuple[Ints, Ints]:
+        """How many centres each operation has, and which: `centre` and any others, shuffled."""
+        count, size, most = len(centre), len(self.shop), int(max(self.alternatives.values))
+        choices = self.alternatives.quantile(chance.uniform(count)).astype(np.int64)
+        offset = np.repeat(np.arange(size, dtype=np.int16), count).reshape(size, count)
+        cells, each = offset.ravel(), np.arange(count)
+
+        def swap(place: int, other: Ints) -> None:
+            at = other * count + each
+            offset[place], cells[at] = cells[at], offset[place].copy()
+
+        # Fisher and Yates's shuffle, of all operations at once. Offset 0 stays among the chosen.
+        for place in range(1, most):
+            swap(place, place + chance.below(size - place, count))
+        swap(0, chance.below(choices, count))
+        chosen = offset[:most].T[np.arange(most) < choices[:, None]]
+        return choices, np.tile(np.arange(size), 2)[np.repeat(centre, choices) + chosen]
 
     def _free_routes(self, chance: Chance, kind: Ints) -> tuple[Ints, Ints]:
         """Lengths and centres, where each operation picks its centre afresh."""
@@ -133,8 +242,12 @@ class Scenario:
 
     @cached_property
     def _visits(self) -> Floats:
-        """[centres] Visits per job."""
-        return np.average(self._expected_visits, axis=0, weights=self.operations.shares)
+        """[centres] Visits per job, if operations spread evenly over their alternatives."""
+        visits = np.average(self._expected_visits, axis=0, weights=self.operations.shares)
+        if "alternatives" not in self.parts:
+            return visits
+        stays = np.average(1 / np.array(self.alternatives.values), weights=self.alternatives.shares)
+        return stays * visits + (1 - stays) * (visits.sum() - visits) / (len(self.shop) - 1)
 
 
 def _at_most_once(shares: Floats, length: float) -> Floats:
@@ -153,6 +266,7 @@ def load_scenario(
     jobs: int | None = None,
     warmup: int | None = None,
     utilisation: float | None = None,
+    objective: str | None = None,
 ) -> Scenario:
     """A scenario file or a built-in scenario. The options given replace the file's."""
     settings = read_scenario(name_or_path)
@@ -162,4 +276,6 @@ def load_scenario(
         raise GphhError(f"{name_or_path}: {error}") from error
     if utilisation is not None:
         scenario = replace(scenario, utilisation=utilisation)
+    if objective is not None:
+        scenario = replace(scenario, objective=Objective.named(objective))
     return scenario.resized(jobs=jobs, warmup=warmup)

@@ -10,22 +10,35 @@ from typing import Any
 
 from gphh.errors import GphhError, check_choice, check_number, suggestion
 from gphh.shop.distributions import Choice, Distribution, Exponential, Lognormal, Uniform
+from gphh.shop.objective import Objective
 from gphh.storage import PathLike
 
-FORMAT = 1
-BUILT_IN = ("t085", "t095", "wt085", "wt095")
+FORMAT = 2
+PAPER_SCENARIOS = ("t085", "t095", "wt085", "wt095")
+FLEXIBLE_SCENARIOS = ("flex-f085", "flex-f095", "flex-wt085", "flex-wt095")
+BUILT_IN = (*PAPER_SCENARIOS, *FLEXIBLE_SCENARIOS, "setup-short", "setup-long")
 
 MAX_BYTES = 1_000_000
 MAX_CENTRES = 1000
 MAX_MACHINES = 1000
 MAX_ROUTE = 1000
+MAX_FAMILIES = 1000
 SMALLEST, LARGEST = 1e-9, 1e9
 """Bounds on the numbers in a file, which keep every sum and ratio finite."""
 
 PLAIN_KEYS = ("utilisation", "jobs", "warmup", "revisits")
-DISTRIBUTED_KEYS = ("duration", "weight", "due-factor")
-KEYS = ("format", "centres", "machines", "operations", *PLAIN_KEYS, *DISTRIBUTED_KEYS)
-FAMILIES = {"uniform": Uniform, "exponential": Exponential, "lognormal": Lognormal}
+DISTRIBUTED_KEYS = ("duration", "weight", "due-factor", "speed", "setup")
+GENERAL_KEYS = ("alternatives", "families", "due-work", "objective")
+KEYS = (
+    "format",
+    "centres",
+    "machines",
+    "operations",
+    *PLAIN_KEYS,
+    *DISTRIBUTED_KEYS,
+    *GENERAL_KEYS,
+)
+DISTRIBUTIONS = {"uniform": Uniform, "exponential": Exponential, "lognormal": Lognormal}
 
 
 @dataclass(frozen=True)
@@ -76,20 +89,36 @@ def _settings(table: dict[str, Any]) -> dict[str, Any]:
     version = table.get("format", FORMAT)
     check_number("format", version, least=1, whole=True)
     if version > FORMAT:
-        raise GphhError(f"format {version} needs a newer gphh; this one reads format {FORMAT}")
+        raise GphhError(f"format {version} needs a newer gphh; this one reads up to {FORMAT}")
     _check_keys("", table, KEYS)
     if not isinstance(table.get("revisits", False), bool):
         raise GphhError(f"revisits must be true or false, not {table['revisits']!r}")
     settings = {key: table[key] for key in PLAIN_KEYS if key in table}
     settings["shop"] = _shop(table.get("centres", 10), table.get("machines", 1))
     if "operations" in table:
-        settings["operations"] = _operations(table["operations"])
+        settings["operations"] = _counts("operations", table["operations"], MAX_ROUTE)
     elif not table.get("revisits"):
         longest = min(len(settings["shop"]), 10)
         settings["operations"] = Choice.among(*range(min(longest, 2), longest + 1))
     for key in DISTRIBUTED_KEYS:
         if key in table:
             settings[key.replace("-", "_")] = _distribution(key, table[key])
+    return settings | _general_settings(table)
+
+
+def _general_settings(table: dict[str, Any]) -> dict[str, Any]:
+    settings: dict[str, Any] = {}
+    if "alternatives" in table:
+        settings["alternatives"] = _counts("alternatives", table["alternatives"], MAX_CENTRES)
+    if ("families" in table) != ("setup" in table):
+        raise GphhError("families and setup go together, as in families = 8 and setup = [5, 15]")
+    if "families" in table:
+        settings["families"] = _count("families", table["families"], MAX_FAMILIES)
+    if "due-work" in table:
+        check_choice("due-work", table["due-work"], ("own", "mean"))
+        settings["due_work"] = table["due-work"]
+    if "objective" in table:
+        settings["objective"] = Objective.named(table["objective"])
     return settings
 
 
@@ -140,14 +169,15 @@ def _centre(name: str, entry: Any, machines: int) -> Centre:
     )
 
 
-def _operations(entry: Any) -> Choice:
+def _counts(key: str, entry: Any, most: int) -> Choice:
     """From a whole number, `[low, high]`, or `{values, shares}`."""
     if isinstance(entry, dict):
-        choice = _choice("operations", entry)
-        lengths = (_count("operations.values", each, MAX_ROUTE) for each in entry["values"])
-        return Choice(tuple(lengths), choice.shares)
+        shares = _choice(key, entry).shares
+        return Choice(
+            tuple(_count(f"{key}.values", each, most) for each in entry["values"]), shares
+        )
     ends = entry if isinstance(entry, list) else [entry, entry]
-    low, high = _range("operations", [_count("operations", end, MAX_ROUTE) for end in ends])
+    low, high = _range(key, [_count(key, end, most) for end in ends])
     return Choice.among(*range(low, high + 1))
 
 
@@ -159,7 +189,7 @@ def _distribution(key: str, entry: Any) -> Distribution:
     elif not isinstance(entry, dict):
         distribution = Choice.among(_amount(key, entry))
     elif "distribution" in entry:
-        distribution = _family(key, entry)
+        distribution = _named_distribution(key, entry)
     else:
         distribution = _choice(key, entry)
     if distribution.mean <= 0:
@@ -173,20 +203,20 @@ def _range(key: str, ends: list[Any]) -> list[Any]:
     return ends
 
 
-def _family(key: str, entry: dict[str, Any]) -> Distribution:
-    check_choice(f"{key}.distribution", entry["distribution"], FAMILIES)
-    family = FAMILIES[entry["distribution"]]
-    names = [field.name for field in fields(family)]
+def _named_distribution(key: str, entry: dict[str, Any]) -> Distribution:
+    check_choice(f"{key}.distribution", entry["distribution"], DISTRIBUTIONS)
+    kind = DISTRIBUTIONS[entry["distribution"]]
+    names = [field.name for field in fields(kind)]
     _check_keys(f"{key}.", entry, ("distribution", *names))
     if any(name not in entry for name in names):
         raise GphhError(f"{key}: {entry['distribution']} needs {' and '.join(names)}")
     values = [_amount(f"{key}.{name}", entry[name], zero=name != "mean") for name in names]
-    return family(*(_range(key, values) if family is Uniform else values))
+    return kind(*(_range(key, values) if kind is Uniform else values))
 
 
 def _choice(key: str, entry: dict[str, Any]) -> Choice:
     if "values" not in entry:
-        raise GphhError(f"{key} must have values, or a distribution: {', '.join(FAMILIES)}")
+        raise GphhError(f"{key} must have values, or a distribution: {', '.join(DISTRIBUTIONS)}")
     _check_keys(f"{key}.", entry, ("values", "shares"))
     values = entry["values"]
     if not isinstance(values, list) or not values:

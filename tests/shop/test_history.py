@@ -7,7 +7,8 @@ import pytest
 
 from gphh import GphhError
 from gphh.shop.history import History, select_jobs, split_history
-from gphh.shop.instance import Split
+from gphh.shop.instance import Setups, Split
+from gphh.shop.objective import Objective
 from gphh.shop.scenario import load_scenario
 
 
@@ -93,3 +94,73 @@ def test_a_history_is_a_value():
     copy = pickle.loads(pickle.dumps(history))
     assert len({history, copy, History.of(book(51), "past")}) == 2
     assert orders(copy.instance(4)) == orders(history.instance(4)) != orders(history.instance(5))
+
+
+def general_book(count):
+    """Every third job is built from the two before it. The column `number` tells jobs apart."""
+    scenario = replace(load_scenario("flex-f085", jobs=count, warmup=0), families=3)
+    jobs = np.arange(count)
+    drawn = select_jobs(scenario.instance(0), jobs)
+    nights = np.array([[day * 240 + 160.0, day * 240 + 240] for day in range(40)])
+    return replace(
+        drawn,
+        due=np.where(jobs % 3 == 2, drawn.due, np.inf),
+        parent=np.where(jobs % 3 == 2, -1, jobs - jobs % 3 + 2),
+        lag=np.arange(len(drawn.centre)) % 7.0,
+        closed=(nights,) * 9 + (np.zeros((0, 2)),),
+        columns={"number": jobs.astype(float)},
+    )
+
+
+def described(instance, job):
+    operations = slice(*instance.routes[job : job + 2])
+    modes = instance.modes.operation
+    own = (modes >= operations.start) & (modes < operations.stop)
+    return [
+        *instance.modes.centre[own],
+        *instance.modes.duration[own],
+        *instance.setups.family[operations],
+        *instance.lag[operations],
+        instance.due[job] - instance.release[job],
+    ]
+
+
+def test_a_general_history_draws_whole_assemblies_with_all_that_is_known_of_them():
+    past = general_book(60)
+    history, held_out = split_history(past, "general")
+    drawn = history.resized(jobs=45).instance(0)
+    assert history.parts == drawn.parts == held_out.parts == past.parts
+    assert drawn.objective == history.objective == "flow-time"
+    assert held_out.columns["number"].tolist() == list(range(45, 60))
+    models = drawn.columns["number"].astype(int)
+    assert set(models) <= set(range(45))
+    for job, model in enumerate(models):
+        assert described(drawn, job) == pytest.approx(described(past, model))
+    components = np.flatnonzero(drawn.parent >= 0)
+    assert np.array_equal(models[drawn.parent[components]], past.parent[models[components]])
+    assert np.bincount(drawn.parent[components]).tolist() == [0, 0, 2] * 45
+
+
+def test_each_round_starts_at_the_historys_own_point_in_the_calendar():
+    past = general_book(60)
+    drawn = History.of(past, "general").resized(jobs=60).instance(0)
+    starts = drawn.release[::60, None, None]
+    assert np.allclose(drawn.closed[0].reshape(3, -1, 2) - starts, past.closed[0] - past.release[0])
+    assert (np.diff(drawn.closed[0].ravel()) > 0).all()
+    assert drawn.closed[0] is drawn.closed[8]
+    assert drawn.closed[9].shape == (0, 2)
+
+
+def test_makespan_is_judged_on_a_single_round():
+    history = History.of(replace(book(40), objective=Objective.MAKESPAN), "book")
+    drawn = history.resized(jobs=500).instance(0)
+    assert (drawn.stream, drawn.job_count, drawn.objective) == (None, 40, "makespan")
+
+
+def test_set_ups_count_towards_the_load():
+    past = book(400, load=0.5)
+    family = np.arange(len(past.centre)) % 2
+    times = np.array([[[0, 30], [np.nan, 0]]])
+    setups = Setups(family, times, np.zeros(10, int), np.full(10, 70.0))
+    # A quarter of the changes take 30 and a quarter 70, beside durations of 50.
+    assert History.of(replace(past, setups=setups), "x").load == pytest.approx(0.75, rel=0.03)

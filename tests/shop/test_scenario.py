@@ -1,5 +1,6 @@
 import pickle
 from dataclasses import replace
+from itertools import permutations
 
 import numpy as np
 import pytest
@@ -163,7 +164,7 @@ def test_a_scenario_is_a_value():
         ("jobs = 5\njobs = ", "line 2|end of document"),
         pytest.param("a = " + "[" * 5000, "not valid TOML", id="nested"),
         pytest.param("#" * 1_000_001, "limit", id="large"),
-        ("format = 2\nshifts = 3", "format 2 needs a newer gphh"),
+        ("format = 3\nshifts = 3", "format 3 needs a newer gphh"),
         ("utilization = 0.9", "unknown key utilization; did you mean utilisation"),
         ("utilisation = 1", "utilisation must be .* at most 0.999"),
         ("utilisation = nan", "utilisation must be"),
@@ -187,6 +188,13 @@ def test_a_scenario_is_a_value():
         ("duration = { mean = 3 }", "duration must have values, or a distribution"),
         ("weight = { values = [1, 2], shares = [1] }", "weight.shares must have one number"),
         ('due-factor = "tight"', "due-factor must be a number"),
+        ("alternatives = [1, 11]", "11 are more than the 10 centres"),
+        ("alternatives = 0", "alternatives must be a whole number, at least 1"),
+        ("families = 3", "families and setup go together"),
+        ("families = 3\nsetup = [-5, 5]", "setup must be a number, at least 0"),
+        ('due-work = "total"', "due-work must be one of own, mean"),
+        ('objective = "flowtime"', "did you mean flow-time"),
+        ('objective = "makespan"', "makespan needs a finite book"),
     ],
 )
 def test_a_bad_file_is_refused_with_its_name_and_the_cause(from_text, text, cause):
@@ -203,3 +211,59 @@ def test_bad_options_are_refused():
         load_scenario("t085", warmup=-1)
     with pytest.raises(GphhError, match=r"^seed must be"):
         load_scenario("t085").instance(-1)
+    with pytest.raises(GphhError, match="makespan needs a finite book"):
+        load_scenario("t085", objective="makespan")
+
+
+@pytest.mark.parametrize(
+    ("name", "load", "objective", "mean_weight"),
+    [
+        ("flex-f085", 0.85, "flow-time", 1),
+        ("flex-f095", 0.95, "flow-time", 1),
+        ("flex-wt085", 0.85, "tardiness", 2.2),
+        ("flex-wt095", 0.95, "tardiness", 2.2),
+    ],
+)
+def test_the_flexible_scenarios_are_the_published_shop(name, load, objective, mean_weight):
+    scenario = load_scenario(name)
+    shop = scenario.instance(0)
+    assert scenario.mean_gap == pytest.approx(27.5 / load)
+    assert (shop.objective, shop.parts, scenario.parts) == (objective, *[{"alternatives"}] * 2)
+    assert shop.weight.mean() == pytest.approx(mean_weight, rel=0.02)
+    assert set(np.diff(shop.routes)) == set(np.diff(shop.modes.bounds)) == set(range(1, 11))
+    assert shop.due == pytest.approx(shop.release + 75 * np.diff(shop.routes))
+    assert np.allclose(shop.modes.duration, shop.duration[shop.modes.operation])
+
+
+def test_alternatives_are_different_centres_in_random_order(from_text):
+    modes = from_text("centres = 4\nalternatives = 3", jobs=20_000).instance(0).modes
+    listings, counts = np.unique(modes.centre.reshape(-1, 3), axis=0, return_counts=True)
+    assert list(map(tuple, listings)) == list(permutations(range(4), 3))
+    assert counts == pytest.approx(counts.mean(), rel=0.06)
+
+
+def test_utilisation_takes_operations_to_spread_evenly_over_their_alternatives(from_text):
+    scenario = from_text("alternatives = [1, 3]\nspeed = [1, 2]" + OWN_SHOP, jobs=40_000)
+    shop = scenario.instance(0)
+    modes = shop.modes
+    shares = modes.duration / np.diff(modes.bounds)[modes.operation]
+    load = np.bincount(modes.centre, shares) / shop.machines / shop.release[-1]
+    assert load.max() == pytest.approx(0.9, rel=0.02)
+    assert shop.duration.mean() == pytest.approx(scenario.mean_duration, rel=0.01)
+    factor = (shop.due - shop.release) / shop.work
+    assert (factor.min(), factor.max()) == pytest.approx((2, 4), abs=0.01)
+
+
+@pytest.mark.parametrize(("name", "low", "high"), [("short", 5, 15), ("long", 12.5, 37.5)])
+def test_an_instance_keeps_its_own_set_up_times_in_every_future(name, low, high):
+    scenario = load_scenario(f"setup-{name}", jobs=600, warmup=0)
+    shop = scenario.instance(0)
+    (times,) = shop.setups.times
+    changes = times[~np.eye(8, dtype=bool)]
+    assert not times.diagonal().any()
+    assert low < changes.min() < changes.mean() < changes.max() < high
+    assert np.array_equal(shop.setups.family, shop.setups.family[shop.routes[shop.job]])
+    assert set(shop.setups.family) == set(range(8))
+    for same_shop in (shop.stream.first(2000), shop.stream.lookalike(50, 7)):
+        assert np.array_equal(same_shop.setups.times[0], times)
+    assert not np.array_equal(scenario.instance(1).setups.times[0], times)

@@ -5,6 +5,7 @@ from typing import Any, cast
 
 from gphh.errors import GphhError, suggestion
 from gphh.files.options import OrderOptions
+from gphh.shop.objective import Objective
 from gphh.shop.orders import OrderBook
 from gphh.shop.scenario import Scenario, load_scenario
 from gphh.storage import PathLike
@@ -14,10 +15,17 @@ class SourceOptions(OrderOptions, total=False):
     """Named as the flags. None counts as not given."""
 
     scenario: PathLike | None
+    """A built-in scenario, such as `wt095`, or a scenario file."""
     jobs: int | None
+    """Recorded jobs in an instance of the scenario."""
     warmup: int | None
+    """Jobs that arrive before the recorded ones."""
     utilisation: float | None
+    """The scenario's load."""
     orders: PathLike | OrderBook | None
+    """An order table, a benchmark file, or orders that are already read."""
+    objective: str | None
+    """`tardiness`, `flow-time`, `late-jobs`, `max-tardiness`, `max-flow-time` or `makespan`."""
 
 
 FOR_ORDERS = tuple(OrderOptions.__annotations__)
@@ -39,17 +47,31 @@ def open_source(
     if "scenario" in given:
         raise GphhError("give --scenario or --orders, not both")
     _refuse(given, FOR_SCENARIOS, "goes with --scenario, not with --orders")
+    objective = Objective.named(given.pop("objective")) if "objective" in given else None
     if isinstance(orders, OrderBook):
         _refuse(given, FOR_ORDERS, "goes with an order file, and these orders are already read")
-        return orders
-    from gphh.files.read import read_orders
+    else:
+        from gphh.files.read import read_orders
 
-    return read_orders(orders, cast(OrderOptions, given))
+        orders = read_orders(orders, cast(OrderOptions, given))
+    return orders if objective is None else orders.under(objective)
+
+
+def shop_parts(source: Scenario | OrderBook) -> frozenset[str]:
+    """What the shop has beyond the classic one, as in `Instance.parts`."""
+    return source.instance.parts if isinstance(source, OrderBook) else source.parts
+
+
+def routing_notes(routing: object, source: Scenario | OrderBook) -> tuple[str, ...]:
+    """What to tell a user who gave `--routing` for a shop with nothing to route."""
+    if routing is None or "alternatives" in shop_parts(source):
+        return ()
+    return ("--routing: no effect, since no operation here has a choice of centre.",)
 
 
 def input_paths(options: SourceOptions) -> list[PathLike]:
     """The files that `options` may name, which no output is to overwrite."""
-    named = [options.get(name) for name in ("scenario", "orders", "operations", "shop")]
+    named = [options.get(name) for name in ("scenario", "orders", "operations", "shop", "setups")]
     return [path for path in named if isinstance(path, str | os.PathLike)]
 
 
