@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 ARITY = {"+": 2, "-": 2, "*": 2, "/": 2, "min": 2, "max": 2, "neg": 1, "abs": 1, "exp": 1}
@@ -36,6 +36,12 @@ class Node(NamedTuple):
         """The features used, in order of first use."""
         leaves = (node.symbol for node in self.walk() if not node.args and node.symbol != NUMBER)
         return tuple(dict.fromkeys(leaves))
+
+    def substituted(self, leaves: Mapping[str, Node]) -> Node:
+        """The tree with other nodes in place of the leaves named."""
+        if not self.args:
+            return leaves.get(self.symbol, self)
+        return self._replace(args=tuple(arg.substituted(leaves) for arg in self.args))
 
 
 def number(value: float) -> Node:

@@ -3,7 +3,7 @@
 import codecs
 import os
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import replace
 from pathlib import Path
 from typing import Literal, get_args, overload
@@ -11,6 +11,7 @@ from typing import Literal, get_args, overload
 from gphh.errors import GphhError, suggestion
 from gphh.rules.features import FEATURES
 from gphh.rules.policy import Policy
+from gphh.rules.routing import ROUTINGS, routed
 from gphh.rules.rule import Rule
 from gphh.rules.syntax.parser import parse_rule
 from gphh.rules.syntax.printer import format_rule
@@ -37,10 +38,51 @@ MAX_BYTES = 1_000_000
 
 _LIKE_A_PATH = re.compile(r"(\.{0,2}/|~|[A-Za-z]:\\).*|[^()\n]*\.[A-Za-z]\w*|.*\.sym")
 _LIKE_A_NAME = re.compile(r"[^\W\d][\w.-]{0,59}")
+_ROUTE_ALONE = re.compile(r"\A\s*route\s*:(?=[^;\n]*\Z)", re.IGNORECASE)
 
 
-def load_rule(rule: RuleLike) -> AnyRule:
-    """The rule behind a path, a library name, a formula or a prefix tree."""
+def load_rule(rule: RuleLike, routing: RuleLike | None = None) -> AnyRule:
+    """The rule behind a path, a library name, a formula or a prefix tree.
+
+    `routing` replaces its routing formula. It is the name of a routing rule, such as
+    `least-work`, a formula, or a stored rule with a `route:` line.
+    """
+    loaded = _load(rule)
+    if routing is None:
+        return loaded
+    if isinstance(loaded, Policy):
+        raise GphhError(
+            f"--routing needs a formula, and {loaded.name} is a neural policy; without it, a policy"
+            " sends each operation to where it would end soonest"
+        )
+    return routed(loaded, _load_routing(routing))
+
+
+def default_rule(parts: Collection[str]) -> AnyRule:
+    """The rule that runs when none is named, in a shop with these `Instance.parts`."""
+    sibling = "-flex" if "alternatives" in parts else "-setup" if "setups" in parts else ""
+    names = (f"gp-general{sibling}", "gp-general", "atc")
+    return builtin_rule(next(name for name in names if name in rules_in(BUILTIN_FOLDER)))
+
+
+def _load_routing(routing: RuleLike) -> Rule:
+    named = ROUTINGS.get(routing.strip().lower()) if isinstance(routing, str) else None
+    if isinstance(routing, str) and not is_file(routing):
+        routing = named.formula if named else _ROUTE_ALONE.sub("", routing)
+    try:
+        loaded, file = _load(routing, ROUTINGS), rule_file(routing)
+    except GphhError as error:
+        raise GphhError(f"--routing: {error}") from None
+    built_in = file is not None and file.parent == BUILTIN_FOLDER
+    if isinstance(loaded, Policy) or (built_in and loaded.route is None):
+        raise GphhError(
+            f"--routing: {loaded.name} orders a queue, and has no routing formula; give a formula"
+            f" or one of {', '.join(ROUTINGS)}"
+        )
+    return loaded
+
+
+def _load(rule: RuleLike, other_names: Collection[str] = ()) -> AnyRule:
     if isinstance(rule, AnyRule):
         return rule
     if not isinstance(rule, str | os.PathLike):
@@ -52,7 +94,7 @@ def load_rule(rule: RuleLike) -> AnyRule:
     try:
         parsed = parse_rule(rule, origin=f"formula {rule[:40] + '...' * (len(rule) > 40)!r}")
     except GphhError:
-        _refuse_name_or_path(rule)
+        _refuse_name_or_path(rule, other_names)
         raise
     return replace(parsed, name=parsed.name or _formula_as_name(rule, parsed))
 
@@ -162,11 +204,11 @@ READERS: dict[str, Callable[[PathLike], AnyRule]] = {".sym": _read_formula, ".np
 """How to read each kind of rule file, by suffix."""
 
 
-def _refuse_name_or_path(text: str) -> None:
+def _refuse_name_or_path(text: str, other_names: Collection[str]) -> None:
     """Text that is no formula, and was hardly meant as one, gets a message about what it is."""
     if len(text) > 1000:
         return
-    names = list(library_files())
+    names = [*library_files(), *other_names]
     folder, slash, _ = text.partition("/")
     in_folder = slash and _LIKE_A_NAME.fullmatch(folder) and Path(folder).is_dir()
     if in_folder or _LIKE_A_PATH.fullmatch(text):

@@ -1,10 +1,15 @@
-"""A dispatching rule: a formula and what is known about it."""
+"""A dispatching rule: a formula, perhaps another for routing, and what is known about it."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Collection, Hashable, Mapping
 from dataclasses import dataclass, field
 
+from gphh.errors import GphhError, suggestion
+from gphh.rules.features import FEATURES
 from gphh.rules.formula import Node
 from gphh.storage import PathLike
+
+ROUTE = "route:"
+"""What opens the routing formula's line, and so names it in `Rule.lines`."""
 
 
 @dataclass(frozen=True, repr=False)
@@ -17,19 +22,47 @@ class Rule:
     mean_time: float | None = None
     """The mean duration that the rule was trained on; time-valued features are rescaled to it."""
     parts: tuple[tuple[str, Node], ...] = ()
-    """Names for subtrees of `formula`, each after those that it uses."""
+    """Names for subtrees of either formula, each after those that it uses."""
     header: Mapping[str, str] = field(default_factory=dict, hash=False)
     """The other header lines, such as `scenario` and `command`."""
     route: Node | None = None
     """The routing formula: an operation goes to the alternative with its lowest value."""
 
     @property
-    def lines(self) -> list[tuple[str, Node]]:
-        """The rule as it is written: each named part, then the priority, whose name is empty.
+    def formulas(self) -> tuple[Node, ...]:
+        """The routing formula, if there is one, and the priority."""
+        return (self.formula,) if self.route is None else (self.route, self.formula)
 
-        In these trees an earlier part is a leaf that bears the part's name.
+    @property
+    def features(self) -> tuple[str, ...]:
+        """The features and columns that either formula reads, in order of first use."""
+        return Node("", self.formulas).features
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        """The numeric columns that it needs from an order file."""
+        return tuple(name for name in self.features if name not in FEATURES)
+
+    def check_columns(self, available: Collection[str]) -> None:
+        """Refuses jobs that lack one of the rule's `columns`."""
+        for name in self.columns:
+            if name not in available:
+                theirs = f"; they have {', '.join(available)}" if available else ""
+                hint = suggestion(name, available) or theirs
+                raise GphhError(
+                    f"the rule {self.name or self} needs a numeric column {name!r} in the order"
+                    f" file, and these jobs have none of that name{hint}"
+                )
+
+    @property
+    def lines(self) -> list[tuple[str, Node]]:
+        """The rule as it is written: each named part, `ROUTE`, and the priority, with no name.
+
+        In these trees an earlier part is a leaf that bears the part's name. A part is left out if
+        nothing uses it, and written out in full if its name would mean two things.
         """
         names: dict[Hashable, Node] = {}
+        taken = {name.lower() for name in self.features}
 
         def key(node: Node) -> Hashable:
             # After `k = 2`, only that very 2 is called k.
@@ -40,16 +73,24 @@ class Rule:
 
         lines = []
         for name, part in self.parts:
-            if key(part) not in names:
+            if key(part) not in names and name.lower() not in taken:
                 lines.append((name, shortened(part)))
                 names[key(part)] = Node(name)
-        return [*lines, ("", shortened(self.formula))]
+                taken.add(name.lower())
+        route = [] if self.route is None else [(ROUTE, shortened(self.route))]
+        written = [*route, ("", shortened(self.formula))]
+        used = {leaf for _, line in written for leaf in line.features}
+        for name, line in reversed(lines):
+            if name in used:
+                written.insert(0, (name, line))
+                used.update(line.features)
+        return written
 
     @property
     def nodes(self) -> int:
-        """The number of operators, features and numbers, with a named part counted once."""
-        names = {name for name, _ in self.parts}
-        return sum(node.symbol not in names for _, line in self.lines for node in line.walk())
+        """The operators, features and numbers of both formulas, with a named part counted once."""
+        lines = dict(self.lines)
+        return sum(node.symbol not in lines for line in lines.values() for node in line.walk())
 
     def save(self, path: PathLike) -> None:
         """Writes the rule as a `.sym` file."""

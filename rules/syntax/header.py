@@ -8,7 +8,8 @@ from gphh.errors import GphhError
 from gphh.rules.policy import Policy
 from gphh.rules.rule import Rule
 
-FORMAT = 1
+FORMAT = 2
+"""Format 2 adds the `route:` line. A rule without one is written as format 1."""
 _OWN_KEYS = ("format", "name", "mean-time")
 _LINE = re.compile(r"\s*#\s*(mean time|[a-z][a-z0-9_-]*)\s*:(.*)", re.IGNORECASE)
 _CONTROL_CHARACTERS = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff]+")
@@ -29,10 +30,10 @@ def read_header(lines: list[str]) -> dict[str, str]:
 
 
 def _problem(key: str, value: str) -> str | None:
-    if key == "format" and value != str(FORMAT):
+    if key == "format" and value not in ("1", "2"):
         if re.fullmatch("[0-9]{1,9}", value) and int(value) > FORMAT:
             return f"format {value} is newer than this gphh reads ({FORMAT}); upgrade gphh"
-        return f"format must be {FORMAT}, not {value[:40]!r}"
+        return f"format must be 1 or 2, not {value[:40]!r}"
     if key == "mean-time" and not _is_positive(value):
         return f"mean-time must be a number above 0, not {value[:40]!r}"
     return None

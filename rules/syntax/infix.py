@@ -1,6 +1,7 @@
-"""Formulas in ordinary notation: named parts, one to a line, and then the priority."""
+"""Rules in ordinary notation: named parts, one to a line, a `route:`, and then the priority."""
 
-from gphh.rules.formula import NUMBER, Node
+from gphh.rules.features import FEATURES
+from gphh.rules.formula import Node
 from gphh.rules.rule import Rule
 from gphh.rules.syntax import tokens
 from gphh.rules.syntax.tokens import Cursor, FormulaError, Token, Tree
@@ -19,20 +20,25 @@ class _Reader:
         self.cursor = cursor
         self.parts: dict[str, Tree] = {}
         self.spellings: dict[str, str] = {}
+        self.columns: list[str] = []
+        self.route: Node | None = None
 
     def rule(self) -> Rule:
         self.cursor.skip_newlines()
         while True:
             first = self.cursor.take()
+            if first.kind == "name" and self.cursor.skip(":"):
+                self.labelled_line(first)
+                if self.ends_text():
+                    raise FormulaError(first, "the last line must be the priority, such as PT/W")
+                continue
             named = first.kind == "name" and self.cursor.skip("=")
             if named:
-                self.check_new_name(first)
+                self.check_part_name(first)
             tree = self.expression(self.cursor.take() if named else first, 1)
-            if self.cursor.next.kind not in ("newline", "end"):
-                raise tokens.unexpected(self.cursor.next, "an operator")
-            self.cursor.skip_newlines()
-            if self.cursor.next.kind == "end":
-                return Rule(tree.node, parts=self.parts_in(tree.node))
+            if self.ends_text():
+                rule = Rule(tree.node, route=self.route)
+                return Rule(tree.node, parts=self.parts_in(rule), route=self.route)
             if not named:
                 raise FormulaError(
                     first, "only the last line is the priority; write this one as `name = ...`"
@@ -40,17 +46,49 @@ class _Reader:
             self.parts[first.text.lower()] = tree
             self.spellings[first.text.lower()] = first.text
 
-    def check_new_name(self, token: Token) -> None:
-        if tokens.feature_named(token.text) or token.text.lower() in (NUMBER, *tokens.FUNCTIONS):
+    def ends_text(self) -> bool:
+        """Takes the end of a line, and says whether it was the last."""
+        if self.cursor.next.kind not in ("newline", "end"):
+            raise tokens.unexpected(self.cursor.next, "an operator")
+        self.cursor.skip_newlines()
+        return self.cursor.next.kind == "end"
+
+    def labelled_line(self, label: Token) -> None:
+        if label.text.lower() == "route":
+            if self.route is not None:
+                raise FormulaError(label, "a rule has only one `route:` line")
+            self.route = self.expression(self.cursor.take(), 1).node
+        elif label.text.lower() == "columns":
+            self.declare_column(self.cursor.take())
+            while self.cursor.skip(","):
+                self.declare_column(self.cursor.take())
+        else:
+            raise FormulaError(label, f"only `route` and `columns` take a colon, not {label}")
+
+    def declare_column(self, token: Token) -> None:
+        if token.kind != "name":
+            raise tokens.unexpected(token, "the name of a column")
+        if self.cursor.next.kind in ("name", "number"):
+            raise FormulaError(self.cursor.next, "join the words of a column's header with _")
+        if tokens.is_reserved(token.text):
+            name = tokens.column_name(token.text)
+            raise FormulaError(token, f"{token} already has a meaning; that column is {name}")
+        self.check_part_name(token)
+        self.columns.append(token.text.lower())
+
+    def check_part_name(self, token: Token) -> None:
+        """A part hides a feature that is not the paper's, so no new one can break a stored rule."""
+        feature = tokens.feature_named(token.text)
+        if FEATURES[feature].group == "paper" if feature else tokens.is_reserved(token.text):
             raise FormulaError(token, f"{token} already has a meaning; choose another name")
         if not token.text.isidentifier():
             raise FormulaError(token, f"{token} is not a name of letters, digits and underscores")
-        if token.text.lower() in self.parts:
+        if token.text.lower() in self.parts or token.text.lower() in self.columns:
             raise FormulaError(token, f"{token} is defined twice")
 
-    def parts_in(self, formula: Node) -> tuple[tuple[str, Node], ...]:
-        """The parts that the priority uses, each under the first name that it was given."""
-        unnamed = {id(node) for node in formula.walk()}
+    def parts_in(self, rule: Rule) -> tuple[tuple[str, Node], ...]:
+        """The parts that the rule uses, each under the first name that it was given."""
+        unnamed = {id(node) for formula in rule.formulas for node in formula.walk()}
         parts = []
         for key, tree in self.parts.items():
             if id(tree.node) in unnamed:
@@ -84,8 +122,10 @@ class _Reader:
             raise tokens.unexpected(token, "a feature, a number or '('")
         if token.text.lower() in self.parts:
             return self.parts[token.text.lower()]
+        if token.text.lower() in self.columns:
+            return Tree(Node(token.text.lower()))
         if self.cursor.next.text != "(" or tokens.feature_named(token.text):
-            return tokens.feature_at(token, self.spellings.values())
+            return tokens.feature_at(token, [*self.spellings.values(), *self.columns])
         symbol, opening = tokens.operator_at(token), self.cursor.take()
         args = [self.expression(self.cursor.take(), depth + 1)]
         while self.cursor.skip(","):

@@ -27,9 +27,10 @@ def name_repeats(rule: Rule) -> Rule:
                 visit(arg)
             inner_first.append(node)
 
-    visit(rule.formula)
+    for formula in rule.formulas:
+        visit(formula)
     given = {node: name for name, node in rule.parts if node.args}
-    fresh = _fresh_names({name.lower() for name, _ in rule.parts})
+    fresh = _fresh_names({name.lower() for name, _ in rule.parts} | set(rule.columns))
     parts = [(name, node) for name, node in rule.parts if not node.args and node in uses]
     for node in inner_first:
         if node in given or (uses[node] > 1 and node.size >= SMALLEST_PART):

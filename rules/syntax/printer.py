@@ -1,7 +1,7 @@
 """From a rule to text that reads back as the very same tree."""
 
 from gphh.rules.formula import NUMBER, Node
-from gphh.rules.rule import Rule
+from gphh.rules.rule import ROUTE, Rule
 from gphh.rules.syntax.header import FORMAT, comment_lines, header_entries
 
 SUM, PRODUCT, SIGNED, ATOM = range(4)
@@ -10,13 +10,17 @@ _BINDING = {"+": SUM, "-": SUM, "*": PRODUCT, "/": PRODUCT, "neg": SIGNED}
 
 def format_rule(rule: Rule) -> str:
     """The text of a `.sym` file."""
-    header = comment_lines({"format": str(FORMAT)} | header_entries(rule))
+    header = comment_lines(
+        {"format": str(1 if rule.route is None else FORMAT)} | header_entries(rule)
+    )
     return "\n".join([*header, *format_lines(rule), ""])
 
 
 def format_lines(rule: Rule) -> list[str]:
-    """The named parts, then the priority."""
-    return [f"{name} = " * bool(name) + format_formula(node) for name, node in rule.lines]
+    """The columns, the named parts, the routing formula, then the priority."""
+    openings = {"": "", ROUTE: f"{ROUTE} "}
+    lines = [openings.get(name, f"{name} = ") + format_formula(node) for name, node in rule.lines]
+    return [f"columns: {', '.join(rule.columns)}", *lines] if rule.columns else lines
 
 
 def format_formula(node: Node) -> str:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from gphh.errors import GphhError, suggestion
 from gphh.rules.features import FEATURES
-from gphh.rules.formula import ARITY, Node, number
+from gphh.rules.formula import ARITY, NUMBER, Node, number
 
 MAX_DEPTH = 150
 """Far beyond any evolved tree, and shallow enough for Python to recurse over."""
@@ -135,6 +135,18 @@ def feature_named(word: str) -> str | None:
     return next((name for name in FEATURES if name.lower() == word.lower()), None)
 
 
+def is_reserved(word: str) -> bool:
+    """Whether the language itself gives `word` a meaning."""
+    return bool(feature_named(word)) or word.lower() in (NUMBER, *FUNCTIONS)
+
+
+def column_name(header: str) -> str:
+    """What a rule calls the column with this header: `customer_rank` for `Customer Rank`."""
+    spaced = "".join(each if f"a{each}".isidentifier() else " " for each in header.lower())
+    name = "_".join(re.findall(r"[^\W_]+", spaced))
+    return name if name.isidentifier() and not is_reserved(name) else f"column_{name}"
+
+
 def feature_at(token: Token, parts: Iterable[str] = ()) -> Tree:
     if name := feature_named(token.text):
         return Tree(Node(name))
@@ -142,10 +154,6 @@ def feature_at(token: Token, parts: Iterable[str] = ()) -> Tree:
         raise FormulaError(token, f"the function {token} needs arguments in brackets")
     if token.text.lower() in ("nan", "inf", "infinity"):
         raise FormulaError(token, f"{token} is not a finite number")
-    if token.text.upper() == "MWT":
-        # Common in published trees, and the nearest name would mislead.
-        cause = "a machine that comes free while jobs queue has not waited, so write 0"
-        raise FormulaError(token, f"there is no feature {token}: {cause}")
     hint = suggestion(token.text, [*FEATURES, *parts]) or "; `gphh rules features` lists them"
     raise FormulaError(token, f"unknown feature {token}{hint}")
 

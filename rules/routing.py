@@ -1,0 +1,65 @@
+"""The usual routing rules, and giving a rule another routing formula."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+from gphh.errors import GphhError
+from gphh.rules.features import FEATURES
+from gphh.rules.formula import NUMBER, Node, number
+from gphh.rules.rule import Rule
+
+
+class Routing(NamedTuple):
+    formula: str
+    description: str
+
+
+ROUTINGS = {
+    "earliest-end": Routing("ECT", "Where it would end soonest behind the queue: the default"),
+    "earliest-free": Routing("BUSY + WIQ", "Least work in process and in the queue"),
+    "least-work": Routing("WIQ", "Least work in the queue: the usual baseline"),
+    "shortest-queue": Routing("NIQ", "Fewest jobs in the queue"),
+    "fastest": Routing("PT", "Shortest duration"),
+    "least-setup": Routing("ST", "Shortest set-up"),
+    "first-listed": Routing("0", "The first of its centres, as if there were no others"),
+    "random": Routing("RANDOM", "Any of its centres, with equal chance"),
+}
+
+
+def routed(rule: Rule, routing: Rule) -> Rule:
+    """`rule`, routed by the `route:` line of `routing`, or else by its only formula."""
+    route = routing.route or routing.formula
+    trained_on, mean_time = routing.mean_time, rule.mean_time
+    if trained_on is not None and trained_on != mean_time and _power_of_time(route) is None:
+        if mean_time is not None:
+            scale = number(trained_on / mean_time)
+            times = filter(is_time, route.features)
+            route = route.substituted({name: Node("*", (scale, Node(name))) for name in times})
+        elif _power_of_time(rule.formula) is not None:
+            mean_time = trained_on
+        else:
+            raise GphhError(
+                f"{routing.name} rescales times to a mean-time, and the numbers in {rule.name} are"
+                " in the shop's own unit; give that rule a `# mean-time:` line too"
+            )
+    header = {key: value for key, value in rule.header.items() if key != "test-score"}
+    parts = (*rule.parts, *routing.parts)
+    return replace(rule, route=route, parts=parts, mean_time=mean_time, header=header)
+
+
+def is_time(leaf: str) -> bool:
+    """Whether a rule's mean time rescales this feature. It leaves a column as it is."""
+    return leaf in FEATURES and FEATURES[leaf].dimension == "time"
+
+
+def _power_of_time(node: Node) -> int | None:
+    """How the value scales with the unit of time. None if the unit could change a decision."""
+    if not node.args:
+        return int(is_time(node.symbol))
+    scaled = [arg for arg in node.args if arg.symbol != NUMBER or arg.value] or node.args
+    powers = [power for arg in scaled if (power := _power_of_time(arg)) is not None]
+    if len(powers) < len(scaled):
+        return None
+    if node.symbol in ("*", "/"):
+        return sum(powers) if node.symbol == "*" else powers[0] - powers[-1]
+    return powers[0] if set(powers) == {0 if node.symbol == "exp" else powers[0]} else None
