@@ -6,7 +6,7 @@ from typing import Any, Unpack, cast
 import numpy as np
 
 from gphh.api.options.planning import PlannerOptions, PlanOptions, open_and_settle
-from gphh.api.plan import Booking
+from gphh.api.scheduled import Booking
 from gphh.errors import GphhError, check_number
 from gphh.files.options import OrderOptions
 from gphh.progress import Progress, silent

@@ -1,69 +1,140 @@
 """Schedules and order books as tables, in the user's names and times."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Mapping, Sequence
+from pathlib import Path
 
 import numpy as np
 
-from gphh.files.formats.output import Value, check_table_path, write_tables
-from gphh.shop.instance import Floats, Ints
+from gphh.files.formats.output import WORKBOOK, Value, write_tables
+from gphh.shop.instance import Floats, Ints, Setups
 from gphh.shop.orders import OrderBook
+from gphh.shop.outcome import Outcome
 from gphh.shop.schedule import Schedule
 from gphh.storage import PathLike
 
+Columns = dict[str, Sequence[Value]]
 
-def check_schedule_path(path: PathLike, inputs: Iterable[PathLike | None] = ()) -> None:
-    """Fails now, before any long work, if a schedule could not be written to `path`."""
-    check_table_path(path, inputs)
+OWN_HEADERS = ("job", "step", "machine", "unit", "start", "end", "setup", "next", "due", "late")
 
 
 def write_schedule(path: PathLike, book: OrderBook, schedule: Schedule) -> None:
-    """One row for each operation that started. A workbook also gets a sheet of the jobs."""
-    book = book.covering(schedule)
-    instance = schedule.instance
-    start, end = book.times(schedule)
-    started = np.flatnonzero(~np.isnan(start))
-    jobs = np.unique(instance.job[started])
-    tardiness = book.tardiness(schedule)[jobs].tolist()
-    operations = {
-        **_route_columns(book, started),
-        "unit": schedule.unit[started].tolist(),
-        "start": _moments(book, start[started]),
-        "end": _moments(book, end[started]),
+    """A row for each operation. A workbook also gets the jobs, and a list for each machine."""
+    outcome = Outcome(book, schedule)
+    columns = schedule_columns(outcome)
+    columns["step"] = list(map(_step, columns["step"]))
+    tables = {"Schedule": columns}
+    if _is_workbook(path):
+        tables |= {"Jobs": _jobs(outcome), "Lists": _lists(outcome, columns)}
+    write_tables(path, tables)
+
+
+def schedule_columns(outcome: Outcome) -> Columns:
+    """The operations that are running or to come, job by job."""
+    book, schedule, operations = outcome.book, outcome.schedule, outcome.ahead
+    columns: Columns = {
+        "job": _picked(book.jobs, outcome.job[operations]),
+        "step": _picked(book.steps, operations),
+        "machine": _picked(book.centres, schedule.centre[operations]),
+        "unit": schedule.unit[operations].tolist(),
+        "start": _moments(book, outcome.start[operations]),
+        "end": _moments(book, outcome.end[operations]),
     }
-    summary = {
+    if outcome.instance.setups is not None:
+        columns["setup"] = schedule.setup[operations].tolist()
+    return columns | _details(book, book.details, operations)
+
+
+def _jobs(outcome: Outcome) -> Columns:
+    book, jobs = outcome.book, np.unique(outcome.job[outcome.placed])
+    waiting = outcome.longest_wait[jobs]
+    held_up = ((outcome.tardiness[jobs] > 0) & (waiting >= 0)).tolist()
+    places = _picked(book.centres, outcome.schedule.centre[waiting])
+    return {
         "job": _picked(book.jobs, jobs),
         **_job_columns(book, jobs),
-        "completion": _moments(book, book.completion(schedule)[jobs]),
-        _with_unit("tardiness", book): [None if math.isnan(late) else late for late in tardiness],
+        "completion": _moments(book, outcome.completion[jobs]),
+        _with_unit("tardiness", book): _numbers(outcome.tardiness[jobs]),
+        "waits longest at": [
+            at if late else None for at, late in zip(places, held_up, strict=True)
+        ],
+        **_details(book, outcome.key_details, outcome.instance.routes[jobs]),
     }
-    write_tables(path, {"Schedule": operations, "Jobs": summary})
 
 
-def write_orders(path: PathLike, book: OrderBook) -> None:
-    """An order table that reads back to the same numbers."""
-    instance = book.instance
-    operations = np.arange(len(book.steps))
-    columns = {
-        **_route_columns(book, operations),
-        _with_unit("duration", book): instance.duration.tolist(),
-        **_job_columns(book, instance.job),
-    }
-    if book.record is not None:
-        columns["start"] = _moments(book, book.record.start)
-        columns["end"] = _moments(book, book.record.end)
-    write_tables(path, {"Orders": columns})
-
-
-def _route_columns(book: OrderBook, operations: Ints) -> dict[str, Sequence[Value]]:
+def _lists(outcome: Outcome, schedule: Columns) -> Columns:
+    """Each machine's operations in running order, with what its operator needs to know."""
+    book, operations = outcome.book, outcome.in_running_order
+    rows, jobs = np.searchsorted(outcome.ahead, operations), outcome.job[operations]
+    shown = ("machine", "unit", "start", "end", "job", "step", "setup")
     return {
-        "job": _picked(book.jobs, book.instance.job[operations]),
-        "step": [_step(step) for step in _picked(book.steps, operations)],
-        "machine": _picked(book.centres, book.instance.centre[operations]),
+        **{header: _picked(schedule[header], rows) for header in shown if header in schedule},
+        **_details(book, outcome.key_details, operations),
+        "next": [outcome.next_stop(operation) or None for operation in operations.tolist()],
+        "due": _moments(book, book.due[jobs]),
+        "late": ["late" if late else None for late in (outcome.tardiness[jobs] > 0).tolist()],
     }
 
 
-def _job_columns(book: OrderBook, jobs: Ints) -> dict[str, Sequence[Value]]:
+def _details(book: OrderBook, details: Mapping[str, Sequence[str]], operations: Ints) -> Columns:
+    columns: Columns = {}
+    for header, texts in details.items():
+        cells = _picked(texts, operations)
+        name = f"{header} (input)" if header.casefold() in OWN_HEADERS else header
+        columns[name] = _amounts(cells) if header == book.roles.get("quantity") else cells
+    return columns
+
+
+def write_orders(path: PathLike, book: OrderBook) -> list[Path]:
+    """An order table that reads back to the same numbers. Returns the files that it wrote.
+
+    Set-ups go on a sheet of their own or, beside a text file, into NAME-setups.
+    """
+    instance, modes, target = book.instance, book.instance.modes, Path(path)
+    operations, jobs = modes.operation, instance.job[modes.operation]
+    columns: Columns = {
+        "job": _picked(book.jobs, jobs),
+        "step": list(map(_step, _picked(book.steps, operations))),
+        "machine": _picked(book.centres, modes.centre),
+        _with_unit("duration", book): modes.duration.tolist(),
+        **_job_columns(book, jobs),
+    }
+    if instance.setups is not None:
+        columns["family"] = _picked(book.families, instance.setups.family[operations])
+    if instance.lag is not None:
+        columns[_with_unit("lag", book)] = instance.lag[operations].tolist()
+    if instance.parent is not None:
+        columns["parent"] = _picked((*book.jobs, None), instance.parent[jobs])
+    if book.record is not None:
+        columns["start"] = _moments(book, book.record.start[operations])
+        columns["end"] = _moments(book, book.record.end[operations])
+    files = {target: {"Orders": columns}}
+    if instance.setups is not None and not np.isnan(instance.setups.times).all():
+        beside = target if _is_workbook(path) else target.with_stem(f"{target.stem}-setups")
+        files.setdefault(beside, {})["Setups"] = _setup_table(book, instance.setups)
+    for file, tables in files.items():
+        write_tables(file, tables)
+    return list(files)
+
+
+def _setup_table(book: OrderBook, setups: Setups) -> Columns:
+    shared = len(np.unique(setups.table)) == 1
+    times = setups.times[setups.table[:1] if shared else setups.table]
+    listed = ~np.isnan(times) & ~np.eye(times.shape[1], dtype=bool)
+    centre, before, after = np.nonzero(listed)
+    return {
+        **({} if shared else {"machine": _picked(book.centres, centre)}),
+        "from": _picked(book.families, before),
+        "to": _picked(book.families, after),
+        _with_unit("duration", book): times[listed].tolist(),
+    }
+
+
+def _is_workbook(path: PathLike) -> bool:
+    return Path(path).suffix.lower() == WORKBOOK
+
+
+def _job_columns(book: OrderBook, jobs: Ints) -> Columns:
     return {
         "release": _moments(book, book.release[jobs]),
         "due": _moments(book, book.due[jobs]),
@@ -71,18 +142,29 @@ def _job_columns(book: OrderBook, jobs: Ints) -> dict[str, Sequence[Value]]:
     }
 
 
-def _picked(names: Sequence[str], indices: Ints) -> list[str]:
-    return [names[index] for index in indices.tolist()]
+def _picked(values: Sequence[Value], indices: Ints) -> list[Value]:
+    return [values[index] for index in indices.tolist()]
 
 
-def _step(text: str) -> Value:
+def _step(name: Value) -> Value:
     """A number where that spells the same, so that a spreadsheet sorts 2 before 10."""
+    text = str(name)
     plain = text.removeprefix("-").isdecimal() and len(text) < 16
     return int(text) if plain and str(int(text)) == text else text
 
 
+def _amounts(cells: list[Value]) -> list[Value]:
+    """As numbers, if all are plain whole ones: the decimal mark of any other is the input's."""
+    amounts = [_step(cell) if cell else None for cell in cells]
+    return cells if any(isinstance(each, str) for each in amounts) else amounts
+
+
+def _numbers(values: Floats) -> list[Value]:
+    return [value if math.isfinite(value) else None for value in values.tolist()]
+
+
 def _moments(book: OrderBook, clock: Floats) -> list[Value]:
-    return [None if math.isnan(time) else book.timeline.moment(time) for time in clock.tolist()]
+    return [book.timeline.moment(time) if math.isfinite(time) else None for time in clock.tolist()]
 
 
 def _with_unit(header: str, book: OrderBook) -> str:

@@ -14,9 +14,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from gphh.report.outcome import shortened
 from gphh.report.pages import render
 from gphh.report.plan import check_report_path
+from gphh.report.words import shortened
 from gphh.storage import PathLike, write_atomically
 
 if TYPE_CHECKING:

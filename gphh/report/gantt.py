@@ -2,6 +2,7 @@
 
 import io
 import warnings
+from typing import Any
 
 import numpy as np
 from matplotlib import font_manager, style
@@ -9,9 +10,12 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
+from numpy.typing import ArrayLike
 
-from gphh.report.axis import Tick, date_ticks
-from gphh.report.outcome import COLOURS, LEGEND, Kind, Outcome, shortened
+from gphh.report.chart import LEGEND, Axis, Chart, Kind, Tick
+from gphh.report.words import shortened
+from gphh.shop.instance import Floats
+from gphh.shop.outcome import Outcome
 
 # Lengths are in inches.
 WIDTH, MAX_HEIGHT, LANE, ABOVE, BELOW, MARGIN = 13.0, 40.0, 0.38, 1.05, 0.65, 0.3
@@ -19,7 +23,9 @@ LETTER, SMALL_LETTER, SMALLEST_LABELLED_LANE = 0.085, 0.062, 0.14
 BAR = 0.74
 """The share of its lane that a bar fills."""
 MAX_TICKS = 13
-INK, MUTED, GRID, STRIPE = "#1c2430", "#5d6877", "#dde2e8", "#f4f6f9"
+PAUSE = 0.72
+"""How far closed time hides a bar that runs through it."""
+INK, MUTED, GRID = "#1c2430", "#5d6877", "#dde2e8"
 WIDE_FONTS = ("Noto Sans CJK JP", "Microsoft YaHei", "Hiragino Sans", "Arial Unicode MS")
 """Where installed, these supply the scripts that Matplotlib's own font lacks."""
 
@@ -38,7 +44,8 @@ def gantt_png(outcome: Outcome, title: str, subtitle: str) -> bytes:
 
 
 def draw_gantt(outcome: Outcome, title: str, subtitle: str) -> Figure:
-    names = [shortened(name, 30) for name in outcome.lanes]
+    chart = Chart(outcome, Axis([outcome]))
+    names = [shortened(name, 30) for name in chart.lanes]
     plot_height = min(LANE * len(names), MAX_HEIGHT)
     height = ABOVE + plot_height + BELOW
     left = MARGIN + LETTER * max(map(len, names)) + 0.1
@@ -46,20 +53,21 @@ def draw_gantt(outcome: Outcome, title: str, subtitle: str) -> Figure:
     figure = Figure(figsize=(WIDTH, height))
     axes = figure.add_axes((left / WIDTH, BELOW / height, plot_width / WIDTH, plot_height / height))
     corner = MARGIN / WIDTH
-    figure.text(corner, 1 - 0.42 / height, shortened(title, 70), size=15, weight="bold", color=INK)
+    figure.text(corner, 1 - 0.42 / height, shortened(title, 50), size=15, weight="bold", color=INK)
     figure.text(
         corner, 1 - 0.70 / height, subtitle, size=10 if len(subtitle) < 150 else 8, color=MUTED
     )
 
     lane_height = plot_height / len(names)
-    _draw_lanes(axes, outcome, names, every=int(np.ceil(SMALLEST_LABELLED_LANE / lane_height)))
-    _draw_time(axes, outcome)
-    widths = _draw_bars(axes, outcome, plot_width)
+    _draw_lanes(axes, chart, names, every=int(np.ceil(SMALLEST_LABELLED_LANE / lane_height)))
+    _draw_time(axes, chart.axis)
+    scale = plot_width / (chart.axis.end - chart.axis.begin)
+    _draw_bars(axes, chart, scale)
     if lane_height >= SMALLEST_LABELLED_LANE:
-        _label_bars(axes, outcome, widths)
-    kinds = [Kind(kind) for kind in np.unique(outcome.kind)]
+        _label_bars(axes, chart, scale)
+    kinds = sorted(chart.kinds)
     figure.legend(
-        handles=[Patch(color=COLOURS[kind][0], label=LEGEND[kind]) for kind in kinds],
+        handles=[Patch(label=LEGEND[kind][0], color=LEGEND[kind][1]) for kind in kinds],
         loc="upper right",
         bbox_to_anchor=(1 - corner, 1 - 0.2 / height),
         borderaxespad=0,
@@ -72,44 +80,40 @@ def draw_gantt(outcome: Outcome, title: str, subtitle: str) -> Figure:
     return figure
 
 
-def _draw_lanes(axes: Axes, outcome: Outcome, names: list[str], every: int) -> None:
+def _draw_lanes(axes: Axes, chart: Chart, names: list[str], every: int) -> None:
     axes.set_ylim(len(names) - 0.5, -0.5)
     axes.set_yticks(range(0, len(names), every), names[::every], size=9.5, color=INK)
-    for lane in np.flatnonzero(outcome.lane_centre % 2 == 0):
-        axes.axhspan(lane - 0.5, lane + 0.5, color=STRIPE, linewidth=0, zorder=0)
+    for lane in np.flatnonzero(np.diff(chart.lane_centre, prepend=-1, append=-1)):
+        axes.axhline(lane - 0.5, color=GRID, linewidth=0.8, zorder=3, clip_on=False)
     axes.spines[:].set_visible(False)
     axes.tick_params(length=0, pad=6)
 
 
-def _draw_time(axes: Axes, outcome: Outcome) -> None:
-    timeline = outcome.book.timeline
+def _draw_time(axes: Axes, axis: Axis) -> None:
+    timeline = axis.timeline
+    caption = timeline.unit or "time"
     if timeline.origin is not None:
-        ticks = _spaced_ticks(outcome)
+        ticks = _spaced_ticks(axis)
         axes.set_xticks([tick.at for tick in ticks], [tick.label for tick in ticks])
-    pad = (outcome.end - outcome.begin) / 200
-    axes.set_xlim(outcome.begin - pad, outcome.end + pad)
+        first, last = timeline.clock(axis.period[0], starting=True), timeline.clock(axis.period[1])
+        caption = f"{timeline.text(float(first))} to {timeline.text(float(last))}"
+        caption += f", {axis.caption}" if axis.caption else ""
+    axes.set_xlim(axis.begin, axis.end + (axis.end - axis.begin) / 200)
     axes.tick_params(axis="x", labelsize=9, labelcolor=MUTED)
     axes.grid(axis="x", color=GRID)
     axes.set_axisbelow(True)
-    caption = timeline.unit or "time"
-    if timeline.origin is not None:
-        first = timeline.clock(outcome.begin, starting=True)
-        caption = (
-            f"{timeline.text(float(first))} to {timeline.text(float(timeline.clock(outcome.end)))}"
-        )
-        caption += ", working hours only" if timeline.calendar else ""
     axes.set_xlabel(caption, size=8.5, color=MUTED, loc="right", labelpad=6)
-    if outcome.now is not None and outcome.begin <= outcome.now <= outcome.end:
-        axes.axvline(outcome.now, color=INK, linewidth=1.2, zorder=4)
+    if axis.now is not None:
+        axes.axvline(axis.now, color=INK, linewidth=1.2, zorder=4, clip_on=False)
         top = axes.get_xaxis_transform()
-        axes.text(outcome.now, 1, "now", transform=top, ha="center", va="bottom", size=9, color=INK)
+        axes.text(axis.now, 1, "now", transform=top, ha="center", va="bottom", size=9, color=INK)
 
 
-def _spaced_ticks(outcome: Outcome) -> list[Tick]:
+def _spaced_ticks(axis: Axis) -> list[Tick]:
     """The finest level whose labels have room. Dates may be thinned out; times of day may not."""
-    room = (outcome.end - outcome.begin) / MAX_TICKS
-    for level in date_ticks(outcome.book.timeline, outcome.begin, outcome.end):
-        ticks = [tick for tick in level if outcome.begin <= tick.at <= outcome.end - room / 4]
+    room = (axis.end - axis.begin) / MAX_TICKS
+    for level in axis.date_ticks():
+        ticks = [tick for tick in level if axis.begin <= tick.at <= axis.end - room / 4]
         spaced = ticks[:1]
         for tick in ticks[1:]:
             if tick.at - spaced[-1].at >= room:
@@ -119,31 +123,29 @@ def _spaced_ticks(outcome: Outcome) -> list[Tick]:
     return []
 
 
-def _draw_bars(axes: Axes, outcome: Outcome, plot_width: float) -> list[float]:
-    """Returns how wide each bar is on the page."""
-    start, end = outcome.times
-    top, bottom = outcome.lane - BAR / 2, outcome.lane + BAR / 2
-    corners = np.array([(start, top), (end, top), (end, bottom), (start, bottom)])
-    jobs = outcome.instance.job[outcome.bars].tolist()
-    shades = (COLOURS[kind] for kind in outcome.kind.tolist())
-    widths = (end - start) / (outcome.end - outcome.begin) * plot_width
-    bars = PolyCollection(
-        list(corners.transpose(2, 0, 1)),
-        facecolors=[each[job % len(each)] for each, job in zip(shades, jobs, strict=True)],
-        edgecolors="white",
-        linewidths=np.where(widths > 0.03, 0.6, 0),
-        snap=False,
-        zorder=2,
-    )
-    axes.add_collection(bars, autolim=False)
-    return widths.tolist()
+def _draw_bars(axes: Axes, chart: Chart, scale: float) -> None:
+    """`scale` is the width on the page of one unit of the axis."""
+
+    def boxes(left: Floats, right: Floats, lane: ArrayLike, height: float, **look: Any) -> None:
+        top, bottom = np.subtract(lane, height / 2), np.add(lane, height / 2)
+        corners = np.array([(left, top), (right, top), (right, bottom), (left, bottom)])
+        shapes = PolyCollection(list(corners.transpose(2, 0, 1)), snap=False, zorder=2, **look)
+        axes.add_collection(shapes, autolim=False)
+
+    colours = [LEGEND[kind][1] for kind in chart.kind.tolist()]
+    gaps = np.where((chart.end - chart.start) * scale > 0.03, 0.6, 0)
+    boxes(chart.start, chart.end, chart.lane, BAR, facecolors=colours, ec="white", linewidths=gaps)
+    if (first := chart.setup_end > chart.start).any():
+        setups = (chart.start[first], chart.setup_end[first], chart.lane[first])
+        boxes(*setups, BAR, facecolors=LEGEND[Kind.SETUP][1], ec="white", linewidths=gaps[first])
+    if len(closed := np.vstack(chart.closed)):
+        lanes = np.repeat(np.arange(len(chart.closed)), [len(each) for each in chart.closed])
+        boxes(closed[:, 0], closed[:, 1], lanes, 1, fc=LEGEND[Kind.CLOSED][1], alpha=PAUSE, lw=0)
 
 
-def _label_bars(axes: Axes, outcome: Outcome, widths: list[float]) -> None:
-    middles = np.mean(outcome.times, axis=0)
-    jobs = outcome.instance.job[outcome.bars]
-    for job, middle, lane, width in zip(jobs, middles, outcome.lane, widths, strict=True):
-        name = outcome.book.jobs[job]
-        if width > SMALL_LETTER * min(len(name), 24) + 0.05:
-            label = shortened(name, 24)
+def _label_bars(axes: Axes, chart: Chart, scale: float) -> None:
+    for job, left, right, lane in zip(chart.job, *chart.label_room, chart.lane, strict=True):
+        name = chart.outcome.book.jobs[job]
+        if (right - left) * scale > SMALL_LETTER * min(len(name), 24) + 0.03:
+            middle, label = (left + right) / 2, shortened(name, 24)
             axes.text(middle, lane, label, ha="center", va="center_baseline", size=7, color="white")

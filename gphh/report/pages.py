@@ -4,7 +4,7 @@ from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from gphh.report.outcome import figure
+from gphh.report.words import figure
 
 
 def render(template: str, **values: Any) -> str:

@@ -1,13 +1,12 @@
 """The report on a plan: one offline page, or its chart as a picture."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from gphh.errors import GphhError
-from gphh.report.outcome import Outcome, figure, shortened
+from gphh.report.words import counted, score, shortened
 from gphh.rules.library import AnyRule
-from gphh.shop.orders import OrderBook
-from gphh.shop.schedule import Schedule
+from gphh.shop.outcome import Outcome
 from gphh.storage import PathLike, check_writable, write_atomically
 
 SUFFIXES = (".html", ".htm", ".png")
@@ -21,20 +20,18 @@ def check_report_path(path: PathLike, inputs: Iterable[PathLike | None] = ()) ->
 
 def write_plan_report(
     path: PathLike,
-    book: OrderBook,
-    planned: Schedule,
-    alone: Schedule,
+    outcome: Outcome,
+    baseline: Outcome | None,
     *,
     rule: AnyRule,
-    planner: str,
+    method: str,
+    notes: Sequence[str] = (),
 ) -> None:
-    """`alone` is the rule's own schedule. It is left out when the planner is `none`."""
+    """`baseline` is what the rule alone makes of the same jobs, where `method` did more."""
     check_report_path(path)
-    outcome = Outcome(book, planned)
-    baseline = None if planner == "none" else Outcome(book, alone)
-    title = Path(book.name).name
+    title = Path(outcome.book.name).name
     name = shortened(Path(rule.name).name if rule.name.endswith(".sym") else rule.name, 40)
-    method = f"Rule {name}".rstrip() + (f", planned with {planner}" if baseline else ", alone")
+    method = f"Rule {name}".rstrip() + (f", {method}" if baseline else ", alone")
     if Path(path).suffix.lower() == ".png":
         from gphh.report.gantt import gantt_png
 
@@ -42,14 +39,14 @@ def write_plan_report(
     else:
         from gphh.report.plan_page import plan_page
 
-        page = plan_page(outcome, baseline, title=title, method=method, formula=str(rule))
+        page = plan_page(outcome, baseline, title=title, method=method, rule=rule, notes=notes)
         write_atomically(path, page.encode(errors="replace"))
 
 
 def _summary(method: str, outcome: Outcome, baseline: Outcome | None) -> str:
-    cost = f"{figure(outcome.objective)} {outcome.book.timeline.unit or ''}".rstrip()
+    objective, unit = outcome.instance.objective, outcome.book.timeline.unit
     return (
-        f"{method}  ·  {len(outcome.late):,} of {len(outcome.recorded):,} jobs late"
-        f"  ·  mean weighted tardiness {cost}"
-        + (f" (rule alone: {figure(baseline.objective)})" if baseline else "")
+        f"{method}  ·  {len(outcome.late):,} of {counted(len(outcome.recorded), outcome.noun)} late"
+        f"  ·  {objective.label} {score(outcome.objective, objective, unit)}"
+        + (f" (rule alone: {score(baseline.objective, objective, unit)})" if baseline else "")
     )

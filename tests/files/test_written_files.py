@@ -12,7 +12,7 @@ import gphh
 from gphh.api.options.sources import open_source
 from gphh.engine.simulator import Simulator
 from gphh.files.read import read_orders
-from gphh.files.write import check_schedule_path, write_schedule
+from gphh.files.write import write_schedule
 from gphh.shop.orders import OrderBook
 from gphh.shop.scenario import load_scenario
 
@@ -59,11 +59,12 @@ def test_work_pauses_outside_the_calendar():
     assert sheets["Jobs"]["F2"].value == 3 * 24 + 17
 
 
-def test_what_has_happened_keeps_its_own_times():
+def test_what_is_running_keeps_its_own_start_and_what_is_done_is_left_out():
     shop = saved('[calendar]\nhours = "08:00-16:00"', "shop.toml")
-    text = "job,machine,Hours,start,end\nA,M,1,2024-03-01 06:00,2024-03-01 07:00\nA,M,1,,\n"
+    text = "job,machine,Hours,start,end\nB,M,1,2024-03-01 05:00,2024-03-01 06:00\n"
+    text += "A,M,1,2024-03-01 06:00,\nA,M,1,,\n"
     written(read(text, shop=shop).at("2024-03-01 07:30"))
-    assert [row["start"][11:16] for row in table()] == ["06:00", "08:00"]
+    assert [row["start"][11:16] for row in table()] == ["06:00", "09:00"]
 
 
 def test_the_objective_of_a_simulation_can_be_recomputed():
@@ -96,7 +97,7 @@ def test_output_never_overwrites_an_input(gphh_cli):
     result = gphh_cli("generate", "--orders", "orders.csv", "--out", "link.csv")
     assert (result.exit_code, Path("orders.csv").read_text("utf-8")) == (2, CLEAN)
     with pytest.raises(gphh.GphhError, match=r"\.csv, \.tsv or \.xlsx"):
-        check_schedule_path("schedule.pdf")
+        written(read(CLEAN), "schedule.pdf")
 
 
 @pytest.mark.parametrize("name", ["jobs.csv", "jobs.tsv", "jobs.xlsx"])

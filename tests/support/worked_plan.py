@@ -11,7 +11,7 @@ from datetime import datetime
 
 import numpy as np
 
-from gphh.report.plan import write_plan_report
+from gphh.api.scheduled import Scheduled
 from gphh.rules.library import load_rule
 from gphh.shop.instance import Instance
 from gphh.shop.orders import OrderBook
@@ -56,6 +56,12 @@ PLANNED = schedule([1, 7, 0, 1], [1, 2, 1, 1])
 ALONE = schedule([0, 6, 6, 7], [1, 1, 1, 2])
 
 
-def write_worked_plan(path, planner="dyro"):
-    write_plan_report(path, BOOK, PLANNED, ALONE, rule=load_rule("rDD"), planner=planner)
+def result_of(book, schedule, alone=None):
+    method = alone and "planned with dyro"
+    about = {"rule": load_rule("rDD"), "method": method, "notes": book.notes, "seconds": 0.0}
+    return Scheduled.of(book, schedule, alone or schedule, **about)
+
+
+def write_worked_plan(path, alone=ALONE):
+    result_of(BOOK, PLANNED, alone).save(report=path)
     return path

@@ -1,391 +1,68 @@
-// The Gantt chart. Only the bars in sight are drawn, so its speed depends little on their number.
-// Names reach the page through textContent and fillText alone, and so stay text.
-"use strict";
+// The page around the chart: its controls, the machines' lists, and printing.
 
-const byId = (id) => document.getElementById(id);
-const chart = JSON.parse(byId("chart").textContent);
-const { jobs } = chart;
-const [gantt, overview, scroller, tip] = ["gantt", "overview", "scroller", "tip"].map(byId);
+const LIST_ROWS_AT_FIRST = 400;
+const all = (selector) => [...document.querySelectorAll(selector)];
 
-const AXIS = 26; // pixels
-const TICK_SPACING = 84; // pixels
-const BARS_AT_FIRST = 1200;
-const DEEPEST_ZOOM = 1e7;
-const FONT = "12px system-ui, sans-serif";
-const [INK, MUTED, GRID, STRIPE] = ["#1c2430", "#5d6877", "#dde2e8", "#f4f6f9"];
-
-const whole = chart.end - chart.begin;
-const views = chart.views.map(prepare);
-const state = { view: views[0], from: chart.begin, span: whole, job: null, gutter: 0, lane: 0 };
-
-function prepare(view) {
-  const inLane = view.lanes.map(() => []);
-  const ofJob = jobs.name.map(() => []);
-  view.job.forEach((job, bar) => {
-    inLane[view.lane[bar]].push(bar);
-    ofJob[job].push(bar);
-  });
-  return { ...view, inLane, ofJob, crowd: crowd(view, ofJob) };
-}
-
-// How many jobs are in the shop at evenly spaced moments of the whole plan.
-function crowd(view, ofJob, slices = 500) {
-  const slice = (time) => clamp(Math.ceil(((time - chart.begin) / whole) * slices), 0, slices);
-  const change = new Array(slices + 1).fill(0);
-  ofJob.forEach((bars, job) => {
-    if (!bars.length) return;
-    change[slice(jobs.release[job])] += 1;
-    change[slice(view.end[bars.at(-1)])] -= 1;
-  });
-  let count = 0;
-  return change.slice(0, slices).map((step) => (count += step));
-}
-
-function clamp(value, low, high) {
-  return Math.min(Math.max(value, low), high);
-}
-
-// Words
-
-function figure(value) {
-  const digits = Math.abs(value) < 10 ? { maximumSignificantDigits: 3 } : { maximumFractionDigits: 1 };
-  return value.toLocaleString("en", digits);
-}
-
-const duration = (value) => `${figure(value)} ${chart.unit}`.trim();
-
-function moment(clock) {
-  if (chart.origin === null) return figure(clock);
-  const date = new Date(chart.origin + Math.round(clock * chart.unitMilliseconds));
-  if (!(date.getUTCFullYear() <= 9999)) return "after the year 9999";
-  return date.toISOString().slice(0, chart.unit === "seconds" ? 19 : 16).replace("T", " ");
-}
-
-function verdict(job) {
-  const delay = state.view.delay[job];
-  const result = delay === null ? "not finished" : delay > 0 ? `late by ${duration(delay)}` : "on time";
-  const due = jobs.clockDue[job] === null ? "No due date" : `Due ${moment(jobs.clockDue[job])}`;
-  return `${due}, weight ${jobs.weight[job]}: ${result}`;
-}
-
-function describe(bar) {
-  const { view } = state;
-  const [starts, ends] = view.clock ?? [view.start, view.end];
-  return [
-    `${jobs.name[view.job[bar]]}, step ${view.step[bar]}`,
-    `${view.lanes[view.lane[bar]]}, ${duration(view.end[bar] - view.start[bar])}`,
-    `${moment(starts[bar])} to ${moment(ends[bar])}`,
-    verdict(view.job[bar]),
-  ].join("\n");
-}
-
-// Places
-
-const plotWidth = () => Math.max(gantt.clientWidth - state.gutter, 1);
-const timeAt = (x) => state.from + ((x - state.gutter) / plotWidth()) * state.span;
-const laneTop = (lane) => AXIS + lane * state.lane - scroller.scrollTop;
-
-function barAt(x, y) {
-  const { view } = state;
-  if (x < state.gutter || y < AXIS) return undefined;
-  const bars = view.inLane[Math.floor((y - laneTop(0)) / state.lane)] ?? [];
-  const within = (reach) => {
-    const [low, high] = [timeAt(x - reach), timeAt(x + reach)];
-    return bars.findLast((bar) => view.start[bar] <= high && view.end[bar] >= low);
-  };
-  return within(0) ?? within(2);
-}
-
-// The ticks in sight, as [time, label, major].
-function ticks() {
-  const least = (state.span * TICK_SPACING) / plotWidth();
-  if (chart.ticks.length) {
-    const gap = (level) => (level.at(-1)[0] - level[0][0]) / (level.length - 1);
-    // Dates may crowd more than times of day: every other one still reads well.
-    const fits = (level) => gap(level) >= least * (level.every((mark) => mark[2]) ? 0.45 : 1);
-    const level = chart.ticks.find(fits) ?? chart.ticks.at(-1);
-    return level.filter(([at]) => at >= state.from && at <= state.from + state.span);
+// Buttons of which one is pressed. `act` gets the value of its data attribute.
+function choice(name, act) {
+  const buttons = all(`[data-${name}]`);
+  for (const button of buttons) {
+    button.onclick = () => {
+      buttons.forEach((each) => each.setAttribute("aria-pressed", each === button));
+      act(button.dataset[name]);
+    };
   }
-  const power = 10 ** Math.floor(Math.log10(least));
-  const step = power * [1, 2, 5, 10].find((factor) => factor * power >= least);
-  return Array.from({ length: Math.ceil(state.span / step) }, (_, index) => {
-    const at = (Math.ceil(state.from / step) + index) * step + 0;
-    return [at, at.toLocaleString("en", { maximumSignificantDigits: 12 }), false];
-  });
+  return buttons;
 }
-
-// Drawing
-
-function blank(canvas) {
-  const ratio = window.devicePixelRatio;
-  canvas.width = canvas.clientWidth * ratio;
-  canvas.height = canvas.clientHeight * ratio;
-  const pen = canvas.getContext("2d");
-  pen.scale(ratio, ratio);
-  return Object.assign(pen, { font: FONT, textBaseline: "middle" });
-}
-
-function fill(pen, colour, ...box) {
-  pen.fillStyle = colour;
-  pen.fillRect(...box);
-}
-
-function write(pen, colour, text, x, y, align = "left") {
-  Object.assign(pen, { fillStyle: colour, textAlign: align }).fillText(text, x, y);
-}
-
-// The end of a name often tells it from others, so the middle is cut.
-function fitted(pen, text, room) {
-  let keep = Math.min(text.length, Math.floor(room / 4));
-  const cut = () => `${text.slice(0, keep - (keep >> 1))}…${text.slice(text.length - (keep >> 1))}`;
-  if (keep === text.length && pen.measureText(text).width <= room) return text;
-  while (keep >= 8 && pen.measureText(cut()).width > room) keep -= 1;
-  return keep >= 8 ? cut() : "";
-}
-
-function draw() {
-  const { view, gutter, from } = state;
-  const pen = blank(gantt);
-  const [width, height] = [gantt.clientWidth, gantt.clientHeight];
-  const scale = plotWidth() / state.span;
-  const x = (time) => gutter + (time - from) * scale;
-  const lanes = [...view.lanes.keys()].filter((lane) => laneTop(lane + 1) > AXIS && laneTop(lane) < height);
-  const marks = ticks();
-
-  for (const lane of lanes) {
-    if (view.laneCentre[lane] % 2 === 0) fill(pen, STRIPE, 0, laneTop(lane), width, state.lane);
-    write(pen, INK, fitted(pen, view.lanes[lane], gutter - 16), 8, laneTop(lane + 0.5));
-  }
-  fill(pen, "white", 0, 0, width, AXIS);
-  pen.save();
-  pen.clip(new Path2D(`M${gutter} ${AXIS}H${width}V${height}H${gutter}Z`));
-  for (const [at] of marks) fill(pen, GRID, Math.round(x(at)), AXIS, 1, height);
-  const shown = lanes.reduce((sum, lane) => sum + drawLane(pen, lane, x, width), 0);
-  if (state.job !== null) drawRoute(pen, x);
-  pen.restore();
-  drawAxis(pen, marks, x, width, height);
-  drawOverview();
-  byId("window").textContent = `${shown.toLocaleString("en")} operations in view`;
-}
-
-function drawLane(pen, lane, x, width) {
-  const { view, gutter, from, span, job: chosen } = state;
-  const [top, height] = [laneTop(lane + 0.14), state.lane * 0.72];
-  let [shown, painted] = [0, -Infinity];
-  for (const bar of view.inLane[lane]) {
-    if (view.end[bar] < from || view.start[bar] > from + span) continue;
-    shown += 1;
-    const job = view.job[bar];
-    const left = Math.max(x(view.start[bar]), gutter - 2);
-    const length = Math.min(x(view.end[bar]), width + 2) - left;
-    if (length < 1 && Math.floor(left) === painted && job !== chosen) continue;
-    painted = Math.floor(left);
-    const shades = chart.colours[view.kind[bar]];
-    const faded = chosen !== null && job !== chosen;
-    const shade = shades[job % shades.length] + (faded ? "40" : "ff");
-    fill(pen, shade, left, top, length > 4 ? length - 1 : Math.max(length, 1), height);
-    if (length > 18) {
-      const name = fitted(pen, jobs.name[job], length - 6);
-      write(pen, faded ? MUTED : "white", name, left + length / 2, top + height / 2 + 1, "center");
-    }
-  }
-  return shown;
-}
-
-// Joins each operation of the chosen job to its next.
-function drawRoute(pen, x) {
-  const { view } = state;
-  pen.beginPath();
-  view.ofJob[state.job].forEach((bar, index) => {
-    const y = laneTop(view.lane[bar] + 0.5);
-    if (index) pen.lineTo(x(view.start[bar]), y);
-    pen.moveTo(x(view.end[bar]), y);
-  });
-  Object.assign(pen, { strokeStyle: INK, lineWidth: 1.2 }).stroke();
-}
-
-// Labels are placed in order of importance, and left out where they would touch.
-function drawAxis(pen, marks, x, width, height) {
-  const taken = [];
-  const label = (text, at, colour) => {
-    if (at === null || x(at) < state.gutter || x(at) > width) return false;
-    const half = pen.measureText(text).width / 2 + 6;
-    const middle = Math.min(x(at), width - half + 6);
-    if (taken.every(([low, high]) => middle + half < low || middle - half > high)) {
-      taken.push([middle - half, middle + half]);
-      write(pen, colour, text, middle, AXIS / 2, "center");
-    }
-    return true;
-  };
-  const lines = [["now", chart.now, INK]];
-  if (state.job !== null) {
-    lines.push(["due", jobs.due[state.job], "#b23a16"], ["release", jobs.release[state.job], "#17713f"]);
-  }
-  for (const [text, at, colour] of lines) {
-    if (label(text, at, colour)) fill(pen, colour, x(at) - 0.75, AXIS - 4, 1.5, height);
-  }
-  for (const [at, text] of marks.filter((mark) => mark[2])) label(text, at, INK);
-  for (const [at, text] of marks.filter((mark) => !mark[2])) label(text, at, MUTED);
-}
-
-function drawOverview() {
-  const pen = blank(overview);
-  const [{ crowd }, { gutter }, height, width] = [state.view, state, overview.clientHeight, plotWidth()];
-  const most = Math.max(...crowd, 1);
-  write(pen, MUTED, "Jobs in shop", 8, height / 2 - 8);
-  write(pen, MUTED, `0 to ${figure(most)}`, 8, height / 2 + 8);
-  fill(pen, STRIPE, gutter, 0, width, height);
-  pen.moveTo(gutter, height);
-  crowd.forEach((count, slice) => {
-    pen.lineTo(gutter + (slice / (crowd.length - 1)) * width, height - (count / most) * (height - 5));
-  });
-  pen.lineTo(gutter + width, height);
-  Object.assign(pen, { fillStyle: "#b5c4d6" }).fill();
-  const left = gutter + ((state.from - chart.begin) / whole) * width;
-  const box = [left + 0.5, 0.5, Math.max((state.span / whole) * width - 1, 2), height - 1];
-  fill(pen, "#2f6fb218", ...box);
-  Object.assign(pen, { strokeStyle: "#2f6fb2" }).strokeRect(...box);
-}
-
-// Moving
-
-let pending = 0;
-function redraw() {
-  cancelAnimationFrame(pending);
-  pending = requestAnimationFrame(draw);
-}
-
-function layOut() {
-  const { lanes } = state.view;
-  const pen = blank(gantt);
-  const widest = lanes.reduce((most, name) => Math.max(most, pen.measureText(name).width), 74);
-  state.gutter = Math.min(Math.ceil(widest) + 20, 260, scroller.clientWidth / 3);
-  state.lane = clamp(Math.floor((innerHeight * 0.7 - AXIS) / lanes.length), 18, 34);
-  byId("lanes").style.height = `${AXIS + lanes.length * state.lane}px`;
-  gantt.style.height = `${scroller.clientHeight}px`;
-  draw();
-}
-
-function show(from, span = state.span) {
-  state.span = clamp(span, whole / DEEPEST_ZOOM, whole);
-  state.from = clamp(from, chart.begin, chart.end - state.span);
-  redraw();
-}
-
-function zoom(factor, around = state.from + state.span / 2) {
-  const span = clamp(state.span / factor, whole / DEEPEST_ZOOM, whole);
-  show(around - ((around - state.from) * span) / state.span, span);
-}
-
-function choose(job) {
-  state.job = job;
-  byId("chosen").textContent = job === null ? "" : `${jobs.name[job]} · ${verdict(job)}`;
-  redraw();
-}
-
-function follow(job) {
-  const { view } = state;
-  const bars = view.ofJob[job];
-  choose(job);
-  if (!bars.length) return;
-  const from = Math.max(Math.min(jobs.release[job], view.start[bars[0]]), chart.begin);
-  const span = view.end[bars.at(-1)] - from || whole / 100;
-  show(from - span * 0.15, span * 1.3);
-  scroller.scrollTop = (view.lane[bars[0]] - 2) * state.lane;
-}
-
-function find(text) {
-  const wanted = text.trim().toLowerCase();
-  const names = jobs.name.map((name) => name.toLowerCase());
-  const job = names.includes(wanted) ? names.indexOf(wanted) : names.findIndex((name) => name.includes(wanted));
-  if (wanted && job >= 0) return follow(job);
-  choose(null);
-  if (wanted) byId("chosen").textContent = `No job is called ${text}`;
-}
-
-function showTip(event) {
-  const bar = barAt(event.offsetX, event.offsetY);
-  tip.hidden = bar === undefined;
-  gantt.style.cursor = tip.hidden ? "" : "pointer";
-  if (tip.hidden) return;
-  tip.textContent = describe(bar);
-  tip.style.left = `${clamp(event.clientX + 14, 0, innerWidth - tip.offsetWidth - 24)}px`;
-  tip.style.top = `${clamp(event.clientY + 18, 0, innerHeight - tip.offsetHeight - 8)}px`;
-}
-
-let drag = null;
-gantt.onpointerdown = (event) => {
-  gantt.setPointerCapture(event.pointerId);
-  drag = { x: event.clientX, y: event.clientY, from: state.from, top: scroller.scrollTop, moved: false };
-};
-gantt.onpointermove = (event) => {
-  if (!drag) return showTip(event);
-  const [right, down] = [event.clientX - drag.x, event.clientY - drag.y];
-  drag.moved ||= Math.hypot(right, down) > 3;
-  tip.hidden = true;
-  scroller.scrollTop = drag.top - down;
-  show(drag.from - (right / plotWidth()) * state.span);
-};
-gantt.onpointerup = (event) => {
-  if (drag && !drag.moved) choose(state.view.job[barAt(event.offsetX, event.offsetY)] ?? null);
-  drag = null;
-};
-gantt.onpointercancel = gantt.onpointerleave = () => {
-  drag = null;
-  tip.hidden = true;
-};
-gantt.onwheel = (event) => {
-  if (event.offsetX < state.gutter) return;
-  event.preventDefault();
-  tip.hidden = true;
-  const pixels = event.deltaMode ? 30 : 1;
-  show(state.from + ((event.deltaX * pixels) / plotWidth()) * state.span);
-  zoom(Math.exp((-event.deltaY * pixels) / 400), timeAt(event.offsetX));
-};
-gantt.onkeydown = (event) => {
-  const action = {
-    ArrowLeft: () => show(state.from - state.span / 5),
-    ArrowRight: () => show(state.from + state.span / 5),
-    "+": () => zoom(2),
-    "-": () => zoom(0.5),
-    Escape: () => choose(null),
-  }[event.key];
-  if (!action || event.ctrlKey || event.metaKey || event.altKey) return;
-  event.preventDefault();
-  action();
-};
-overview.onpointerdown = overview.onpointermove = (event) => {
-  if (!event.buttons) return;
-  overview.setPointerCapture(event.pointerId);
-  show(chart.begin + ((event.offsetX - state.gutter) / plotWidth()) * whole - state.span / 2);
-};
 
 byId("zoom-in").onclick = () => zoom(2);
 byId("zoom-out").onclick = () => zoom(0.5);
 byId("fit").onclick = () => show(chart.begin, whole);
 byId("find").oninput = (event) => find(event.target.value);
-byId("late").onclick = (event) => {
+byId("late").onclick = byId("lists").onclick = (event) => {
   if (!event.target.dataset.job) return;
   follow(Number(event.target.dataset.job));
   byId("schedule").scrollIntoView({ block: "nearest" });
 };
-const switches = document.querySelectorAll("[data-view]");
-for (const button of switches) {
+choice("view", (view) => {
+  state.view = views[view];
+  choose(state.job);
+  layOut();
+});
+
+const centres = all(".centre");
+const mark = (name, which) =>
+  centres.forEach((centre, index) => centre.classList.toggle(name, which !== "all" && index !== Number(which)));
+const tabs = choice("centre", (which) => mark("elsewhere", which));
+if (all(".centre tr").length > LIST_ROWS_AT_FIRST) tabs[1]?.click();
+
+// The browser's own command prints the whole page, and these buttons the lists alone.
+for (const button of all("[data-print]")) {
   button.onclick = () => {
-    switches.forEach((each) => each.setAttribute("aria-pressed", each === button));
-    state.view = views[button.dataset.view];
-    choose(state.job);
-    layOut();
+    document.body.classList.add("lists-only");
+    mark("unwanted", button.dataset.print);
+    print();
   };
 }
-scroller.onscroll = redraw;
-window.onresize = layOut;
-
-// A large plan opens on its first recorded jobs, near enough to tell the bars apart.
-if (state.view.job.length > BARS_AT_FIRST) {
-  const first = state.view.firstRecorded;
-  const from = chart.now ?? (first ? jobs.release[first] : chart.begin);
-  const starts = Float64Array.from(state.view.start.filter((start) => start > from)).sort();
-  show(from, (starts[BARS_AT_FIRST / 3] ?? chart.end) - from);
-}
+window.onbeforeprint = () => layOut(true);
+window.onafterprint = () => {
+  document.body.classList.remove("lists-only");
+  mark("unwanted", "all");
+  layOut();
+};
+window.onresize = () => matchMedia("print").matches || layOut();
 layOut();
+
+// Many systems hide their scroll bars, so a line under each box says what lies out of sight.
+for (const box of all(".scrolls")) {
+  const hint = () => {
+    const below = box.scrollHeight - box.clientHeight - box.scrollTop > 2;
+    const beside = box.scrollWidth - box.clientWidth - box.scrollLeft > 2;
+    const rows = box === scroller ? `${state.view.lanes.length} machines` : `${figure(box.querySelector("tbody").rows.length)} rows`;
+    const hints = [below && `↓ Scroll for more: ${rows} in all`, beside && "→ Scroll for more columns"];
+    box.nextElementSibling.textContent = hints.filter(Boolean).join("   ");
+    box.classList.toggle("overflows", box.scrollHeight > box.clientHeight + 2 || box.scrollWidth > box.clientWidth + 2);
+  };
+  box.addEventListener("scroll", hint);
+  new ResizeObserver(hint).observe(box);
+}

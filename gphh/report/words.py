@@ -1,0 +1,88 @@
+"""Amounts, times and names as a person says them."""
+
+from datetime import datetime
+
+from gphh.shop.objective import Objective
+from gphh.shop.outcome import Outcome
+from gphh.shop.time.timeline import UNITS, Moment
+
+
+def figure(value: float) -> str:
+    """A quantity to about three digits, or to the unit if it is larger."""
+    if value == 0 or abs(value) >= 999.95:
+        return f"{value:,.0f}"
+    return f"{value:.1f}".removesuffix(".0") if abs(value) >= 10 else f"{value:.3g}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def spoken(amount: float, unit: str | None, *, working: bool = False) -> str:
+    """A span of time, such as "3 h 20 min" or "14 days". Without a unit, it stays a number.
+
+    `working` time stops at hours: its day is not 24 of them. chart.js has the same steps.
+    """
+    if unit is None or amount <= 0:
+        return figure(amount)
+    seconds = amount * UNITS[unit]
+    minutes, hours, days = (int(seconds / size + 0.5) for size in (60, 3600, 86_400))
+    if seconds < 59.5:
+        return f"{figure(seconds)} s"
+    if minutes < 10 and (whole := int(seconds + 0.5)) % 60 and unit == "seconds":
+        return f"{whole // 60} min {whole % 60} s"
+    if minutes < 60:
+        return f"{minutes} min"
+    if hours < 10 and minutes % 60:
+        return f"{minutes // 60} h {minutes % 60} min"
+    if hours < 48 or working:
+        return f"{hours:,} h"
+    if days < 7 and hours % 24:
+        return f"{hours // 24} days {hours % 24} h"
+    return f"{days:,} days"
+
+
+def score(value: float, objective: Objective, unit: str | None) -> str:
+    """The value of an objective."""
+    if not objective.is_time:
+        return f"{value:.3f}"
+    return spoken(value, unit) if unit else f"{value:,.2f}"
+
+
+def when(moment: Moment | None, today: Moment, unit: str | None, *, brief: bool = False) -> str:
+    """A moment as someone says it `today`: without this year and, if `brief`, without this day."""
+    if not isinstance(moment, datetime) or not isinstance(today, datetime):
+        return "" if moment is None else f"{round(moment, 3) + 0.0:,.13g}"
+    time = moment.strftime("%H:%M:%S" if unit == "seconds" else "%H:%M")
+    if brief and moment.date() == today.date():
+        return time
+    year = f" {moment.year}" if moment.year != today.year else ""
+    return f"{moment:%a %d %b}{year} {time}"
+
+
+def machine_name(centre: str, unit: int, machines: int) -> str:
+    """A machine's number is given only where its centre has several."""
+    return f"{centre} #{unit}" if machines > 1 else centre
+
+
+def waiting_place(outcome: Outcome, job: int) -> str:
+    """Where a job waits longest, and for how long."""
+    operation, book = outcome.longest_wait[job], outcome.book
+    if operation < 0:
+        return "finished" if outcome.finished[job] else "no wait"
+    centre = book.centres[outcome.schedule.centre[operation]]
+    part = "" if outcome.job[operation] == job else f" ({book.jobs[outcome.job[operation]]})"
+    return f"{centre}{part}, {worked(outcome.waits[operation], outcome)}"
+
+
+def worked(amount: float, outcome: Outcome) -> str:
+    """A span of the shop's working time."""
+    timeline = outcome.book.timeline
+    return spoken(amount, timeline.unit, working=bool(timeline.calendar or outcome.instance.closed))
+
+
+def shortened(name: str, most: int) -> str:
+    """`name` on one line of at most `most` characters. The end often tells names apart."""
+    name = "".join(letter if letter.isprintable() else " " for letter in name)
+    tail = most // 3
+    return name if len(name) <= most else f"{name[: most - tail - 1]}…{name[-tail:]}"
