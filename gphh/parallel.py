@@ -66,6 +66,13 @@ def per_thread(make: Callable[..., Outcome]) -> Callable[..., Outcome]:
     return wraps(make)(lambda *recipe: kept(threading.get_ident(), *recipe))
 
 
+def cores() -> int:
+    """How many this process may use, within a container's limits."""
+    from joblib import cpu_count
+
+    return cpu_count()
+
+
 def check_workers(count: int | None, cluster: str | None) -> None:
     """Refuses options that `workers` would, without starting anything."""
     if count is not None:
@@ -84,10 +91,7 @@ def workers(count: int | None = None, cluster: str | None = None) -> Iterator[Po
 
 @contextmanager
 def _local_pool(count: int | None) -> Iterator[Pool]:
-    if count is None:
-        from joblib import cpu_count
-
-        count = cpu_count()
+    count = count or cores()
     # A daemon, such as a worker of `multiprocessing.Pool`, may not have children.
     if count == 1 or multiprocessing.current_process().daemon:
         yield Pool()

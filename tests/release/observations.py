@@ -9,7 +9,8 @@ import dataclasses
 import hashlib
 import inspect
 import json
-import os
+import shutil
+import tempfile
 import typing
 from collections.abc import Mapping
 from pathlib import Path
@@ -152,23 +153,26 @@ def _store():
     paper = gphh.evolve(**small, preset="paper", out="paper.sym")
     trained = gphh.train_drl(**run, episodes=2, out="policy.npz")
     gphh.tune("atc", **TINY, preset="paper", minutes=0.002, workers=1, out="settings.toml")
-    kept = {*Path().iterdir(), Path("observed.json")}
-    observed = {
+    curves = {"evolved": evolved.curve, "paper": paper.curve, "policy": trained.curve}
+    return {"curves": curves, "third episode": gphh.train_drl(**run, episodes=3).curve[-1]}
+
+
+def _observe():
+    return {
         "schedules": {name: schedule(name) for name in SCHEDULES},
         "rules": {file: rule_contents(file) for file in ("evolved.sym", "policy.npz")},
-        "curves": {"evolved": evolved.curve, "paper": paper.curve, "policy": trained.curve},
-        "third episode": gphh.train_drl(**run, episodes=3).curve[-1],
         "names": gphh.__all__,
         "parameters": {verb: " | ".join(parameters(verb)) for verb in [*CALLS, "load_rule"]},
         "fields": {verb: " | ".join(result_fields(verb)) for verb in CALLS},
         "keys": {verb: " | ".join(json_keys(verb)) for verb in [*CALLS, "rules", "rules features"]},
         "flags": " | ".join(flags()),
     }
-    Path("observed.json").write_text(json.dumps(observed, indent=1) + "\n")
-    for path in sorted(set(Path().rglob("*")) - kept, reverse=True):
-        (os.rmdir if path.is_dir() else os.remove)(path)
 
 
 if __name__ == "__main__":
     with contextlib.chdir(STORED):
-        _store()
+        observed = _store()
+    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+        shutil.copytree(STORED, folder, dirs_exist_ok=True)
+        observed |= _observe()
+    (STORED / "observed.json").write_text(json.dumps(observed, indent=1) + "\n")
