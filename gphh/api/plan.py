@@ -4,12 +4,12 @@ from dataclasses import dataclass
 from typing import Unpack
 
 from gphh.api.options.planning import PlanOptions, open_and_settle
-from gphh.api.options.sources import input_paths
+from gphh.api.options.sources import input_paths, routing_notes, shop_parts
 from gphh.api.scheduled import Scheduled, check_outputs
 from gphh.engine.simulator import Simulator
 from gphh.errors import GphhError, check_number
 from gphh.progress import Progress, silent
-from gphh.rules.library import RuleLike, load_rule, rule_file
+from gphh.rules.library import AnyRule, RuleLike, default_rule, load_rule, rule_file
 from gphh.search.run import run_planner, warm_up
 from gphh.search.settings import PlannerSettings
 from gphh.shop.orders import OrderBook
@@ -19,14 +19,17 @@ from gphh.storage import PathLike
 
 @dataclass(frozen=True, repr=False)
 class Plan(Scheduled):
+    """What `plan` returns."""
+
     planner: str
     decisions: int
     """Choices among two jobs or more."""
 
 
 def plan(
-    rule: RuleLike,
+    rule: RuleLike | None = None,
     *,
+    routing: RuleLike | None = None,
     now: MomentLike | None = None,
     seed: int = 0,
     out: PathLike | None = None,
@@ -34,27 +37,22 @@ def plan(
     progress: Progress = silent,
     **options: Unpack[PlanOptions],
 ) -> Plan:
-    """Schedules one instance with a rule and a planner (`dyro` unless one is named).
+    """Schedules one instance with a rule and a planner, which knows each job from its release on.
 
-    The jobs come from `scenario` or `orders`; without either, from the rule's own scenario, or
-    else `wt095`. `out` gets the schedule (CSV or XLSX), and `report` a page or a picture of it.
+    Args:
+        rule: A library name, a path or a formula. By default, the general rule that suits the shop.
+        routing: How an operation picks among its centres, in place of the rule's own way.
+        now: Starts from what the orders show as done and running at this time.
+        seed: Which instance of a scenario, and the planner's random numbers.
+        out: A .csv, .tsv or .xlsx file for the schedule.
+        report: An .html page with the chart and each machine's list, or a .png of the chart.
+        progress: Is called with the work done, the total and a status.
+        options: The jobs and the planner, as in `PlanOptions`. Without `scenario` or `orders`,
+            the rule runs on its own scenario, or else on `wt095`. The default planner is `dyro`.
     """
-    check_number("seed", seed, least=0, whole=True)
-    loaded = load_rule(rule)
-    check_outputs(out, report, [*input_paths(options), rule_file(rule), options.get("settings")])
-    source, settings, notes = open_and_settle(
-        options, loaded.header.get("scenario", "wt095"), "dyro"
-    )
-    if not isinstance(source, OrderBook):
-        if now is not None:
-            raise GphhError("--now goes with --orders, not with a scenario")
-        book = OrderBook.of(source.instance(seed), name=source.name, centres=source.centres)
-    elif now is None:
-        book = source
-    else:
-        book = source.at(now)
-        notes = (*book.notes, *(note for note in notes if note not in source.notes))
-
+    rules = [rule_file(each) for each in (rule, routing) if each is not None]
+    check_outputs(out, report, [*input_paths(options), *rules, options.get("settings")])
+    loaded, book, settings, notes = prepare(rule, routing, now, seed, options)
     first = book.release.min() if book.now is None else book.now
     if settings.no_more_jobs and first < book.release.max():
         notes += ("With --no-more-jobs, the rule alone decides until the last job is released.",)
@@ -87,3 +85,30 @@ def plan(
     )
     result.save(out, report)
     return result
+
+
+def prepare(
+    rule: RuleLike | None,
+    routing: RuleLike | None,
+    now: MomentLike | None,
+    seed: int,
+    options: PlanOptions,
+) -> tuple[AnyRule, OrderBook, PlannerSettings, tuple[str, ...]]:
+    """The rule, the jobs as they are at `now`, the planner, and what the user must be told."""
+    check_number("seed", seed, least=0, whole=True)
+    loaded = None if rule is None else load_rule(rule, routing)
+    scenario = loaded.header.get("scenario") if loaded else None
+    source, settings, notes = open_and_settle(options, scenario or "wt095", "dyro")
+    if not isinstance(source, OrderBook):
+        if now is not None:
+            raise GphhError("--now goes with --orders, not with a scenario")
+        book = OrderBook.of(source.instance(seed), name=source.name, centres=source.centres)
+    elif now is None:
+        book = source
+    else:
+        book = source.at(now)
+        notes = (*book.notes, *(note for note in notes if note not in source.notes))
+    if loaded is None:
+        loaded = load_rule(default_rule(shop_parts(source)), routing)
+        notes += (f"The rule is {loaded.name}, the default for this shop; --rule names another.",)
+    return loaded, book, settings, notes + routing_notes(routing, source)

@@ -5,9 +5,15 @@ from typing import Any
 import click
 
 from gphh.commands.console import note, progress_display, say, say_json
-from gphh.commands.options import json_option, seed_option, source_options
+from gphh.commands.options import json_option, routing_option, seed_option, source_options
 from gphh.commands.planner_options import planner_options
-from gphh.commands.scheduled import now_option, output_options, say_scheduled, say_written
+from gphh.commands.scheduled import (
+    now_option,
+    output_options,
+    rule_option,
+    say_scheduled,
+    say_written,
+)
 
 JSON_KEYS = (
     "objective",
@@ -23,16 +29,18 @@ JSON_KEYS = (
 
 
 @click.command("plan")
-@click.option("--rule", required=True, metavar="RULE", help="A library name, a path or a formula.")
+@rule_option
+@routing_option
 @source_options
 @now_option
 @planner_options()
 @seed_option
 @output_options
 @json_option
-def command(rule: str, as_json: bool, **options: Any) -> None:
-    """Schedule one instance, beside the rule alone.
+def command(rule: str | None, as_json: bool, **options: Any) -> None:
+    """Schedule a stream of jobs with a rule and lookahead.
 
+    The planner knows each job from its release on; gphh solve uses the whole file.
     Without --scenario or --orders the rule runs on its own scenario, or else on wt095.
     """
     from gphh.api.plan import plan

@@ -16,6 +16,11 @@ if TYPE_CHECKING:
 
 LATE_SHOWN = 10
 
+rule_option: Callable[[Command], Command] = click.option(
+    "--rule",
+    metavar="RULE",
+    help="A library name, a path or a formula.  [default: the general rule that suits the shop]",
+)
 output_options = together(
     click.option(
         "--out",

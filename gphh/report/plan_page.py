@@ -11,9 +11,9 @@ import numpy as np
 from gphh import __version__
 from gphh.report.chart import LEGEND, Axis, Chart, Kind
 from gphh.report.pages import render
-from gphh.report.words import counted, machine_name, score, spoken, waiting_place, when, worked
+from gphh.report.words import counted, day, machine_name, score, spoken, waiting_place, when, worked
 from gphh.rules.library import AnyRule
-from gphh.shop.instance import Floats
+from gphh.shop.instance import Floats, Ints
 from gphh.shop.objective import Objective
 from gphh.shop.outcome import Outcome
 from gphh.shop.time.timeline import UNITS
@@ -105,8 +105,8 @@ def _measures(outcome: Outcome, baseline: Outcome | None) -> list[Measure]:
 
 
 def _when(outcome: Outcome, clock: float, *, after: float | None = None) -> str:
-    """A clock time. The day is left out if it is that of `after`."""
-    since = outcome.today if after is None else outcome.moment(after)
+    """A clock time, and in brief if it follows another, `after`."""
+    since = outcome.today if after is None else outcome.book.timeline.moment(after)
     return when(outcome.moment(clock), since, outcome.book.timeline.unit, brief=after is not None)
 
 
@@ -159,7 +159,7 @@ def _lists(outcome: Outcome) -> list[dict[str, Any]]:
     if len(order) <= MAX_LIST_ROWS:
         most = len(order)
 
-    def listed(operations: Any) -> dict[str, Any]:
+    def listed(operations: Ints) -> dict[str, Any]:
         centre, unit = schedule.centre[operations[0]], schedule.unit[operations[0]]
         return {
             "name": machine_name(book.centres[centre], unit, book.instance.machines[centre]),
@@ -179,8 +179,8 @@ def _list_row(outcome: Outcome, operation: int) -> dict[str, Any]:
     return {
         "operation": operation,
         "number": job,
-        "day": book.timeline.origin and book.timeline.text(start)[:10],
-        "start": _when(outcome, start),
+        "day": day(outcome.moment(start), outcome.today),
+        "start": _when(outcome, start, after=start),
         "end": _when(outcome, outcome.end[operation], after=start),
         "running": outcome.running[operation],
         "job": book.jobs[job],

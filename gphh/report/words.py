@@ -50,14 +50,24 @@ def score(value: float, objective: Objective, unit: str | None) -> str:
 
 
 def when(moment: Moment | None, today: Moment, unit: str | None, *, brief: bool = False) -> str:
-    """A moment as someone says it `today`: without this year and, if `brief`, without this day."""
+    """A moment as someone says it `today`, without the year if it is this one.
+
+    `brief` gives only the time for today, and the weekday and the time for the days just ahead.
+    """
     if not isinstance(moment, datetime) or not isinstance(today, datetime):
         return "" if moment is None else f"{round(moment, 3) + 0.0:,.13g}"
     time = moment.strftime("%H:%M:%S" if unit == "seconds" else "%H:%M")
-    if brief and moment.date() == today.date():
-        return time
-    year = f" {moment.year}" if moment.year != today.year else ""
-    return f"{moment:%a %d %b}{year} {time}"
+    days = (moment.date() - today.date()).days
+    if brief and 0 <= days < 7:
+        return f"{moment:%a} {time}" if days else time
+    return f"{day(moment, today)} {time}"
+
+
+def day(moment: Moment | None, today: Moment) -> str:
+    """The date of a moment, if it has one."""
+    if not isinstance(moment, datetime) or not isinstance(today, datetime):
+        return ""
+    return f"{moment:%a %d %b}" + f" {moment.year}" * (moment.year != today.year)
 
 
 def machine_name(centre: str, unit: int, machines: int) -> str:

@@ -48,8 +48,8 @@ class Outcome:
     @cached_property
     def today(self) -> Moment:
         """Now, or else the first start."""
-        first = self.start[self.placed].min()
-        return self.book.timeline.moment(first if self.book.now is None else self.book.now)
+        now = self.book.now
+        return self.book.timeline.moment(self.start[self.placed].min() if now is None else now)
 
     def moment(self, clock: float) -> Moment | None:
         """A clock time as the user's number or date, if there is one."""
