@@ -10,6 +10,7 @@ from gphh.errors import GphhError, suggestion
 from gphh.rules import library
 from gphh.rules.library import (
     BUILTIN_FOLDER,
+    EVERYDAY_RULES,
     MANUAL_RULES,
     AnyRule,
     RuleLike,
@@ -42,7 +43,9 @@ class Change(NamedTuple):
 
 def list_rules() -> list[Entry]:
     """The manual rules, the other built-in ones, then the user's."""
-    files = dict.fromkeys(MANUAL_RULES, BUILTIN_FOLDER) | library.library_files()
+    files = (
+        dict.fromkeys((*MANUAL_RULES, *EVERYDAY_RULES), BUILTIN_FOLDER) | library.library_files()
+    )
     entries = [_entry(name, path) for name, path in files.items()]
     return sorted(entries, key=lambda entry: entry.origin == "user")
 

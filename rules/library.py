@@ -33,6 +33,9 @@ ManualName = Literal[
     "holthaus2",
 ]
 MANUAL_RULES: tuple[ManualName, ...] = get_args(ManualName)
+"""The ten of the DyRo-MCTS paper."""
+EVERYDAY_RULES = ("fifo", "edd", "lwkr", "mwkr")
+SETUP_RULES = ("sspt", "simset", "atcs")
 BUILTIN_FOLDER = Path(__file__).parent / "builtin"
 MAX_BYTES = 1_000_000
 
@@ -63,6 +66,12 @@ def default_rule(parts: Collection[str]) -> AnyRule:
     sibling = "-flex" if "alternatives" in parts else "-setup" if "setups" in parts else ""
     names = (f"gp-general{sibling}", "gp-general", "atc")
     return builtin_rule(next(name for name in names if name in rules_in(BUILTIN_FOLDER)))
+
+
+def standard_rules(parts: Collection[str] = ()) -> dict[str, Rule]:
+    """The textbook rules that suit a shop with these `Instance.parts`, by name."""
+    names = (*MANUAL_RULES, *EVERYDAY_RULES, *(SETUP_RULES if "setups" in parts else ()))
+    return {name: _read_formula(BUILTIN_FOLDER / f"{name}.sym") for name in names}
 
 
 def _load_routing(routing: RuleLike) -> Rule:

@@ -8,6 +8,9 @@ from gphh.rules.features import FEATURES
 from gphh.rules.formula import NUMBER, Node, number
 from gphh.rules.rule import Rule
 
+DEFAULT_ROUTE = Node("ECT")
+"""For a rule without a routing formula."""
+
 
 class Routing(NamedTuple):
     formula: str
@@ -15,7 +18,7 @@ class Routing(NamedTuple):
 
 
 ROUTINGS = {
-    "earliest-end": Routing("ECT", "Where it would end soonest behind the queue: the default"),
+    "earliest-end": Routing("ECT", "Where it would end soonest, behind the queue: the default"),
     "earliest-free": Routing("BUSY + WIQ", "Least work in process and in the queue"),
     "least-work": Routing("WIQ", "Least work in the queue: the usual baseline"),
     "shortest-queue": Routing("NIQ", "Fewest jobs in the queue"),

@@ -1,7 +1,7 @@
 """A dispatching rule: a formula, perhaps another for routing, and what is known about it."""
 
 from collections.abc import Collection, Hashable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from gphh.errors import GphhError, suggestion
 from gphh.rules.features import FEATURES
@@ -10,6 +10,8 @@ from gphh.storage import PathLike
 
 ROUTE = "route:"
 """What opens the routing formula's line, and so names it in `Rule.lines`."""
+TITLES = {ROUTE: "route", "": "priority"}
+"""What a drawing or an export calls the lines that are no named parts."""
 
 
 @dataclass(frozen=True, repr=False)
@@ -32,6 +34,16 @@ class Rule:
     def formulas(self) -> tuple[Node, ...]:
         """The routing formula, if there is one, and the priority."""
         return (self.formula,) if self.route is None else (self.route, self.formula)
+
+    @property
+    def sequencing(self) -> "Rule":
+        """The priority, as a rule of one formula."""
+        return replace(self, route=None)
+
+    @property
+    def routing(self) -> "Rule | None":
+        """The routing formula, as a rule of one formula."""
+        return self.route and replace(self, formula=self.route, route=None)
 
     @property
     def features(self) -> tuple[str, ...]:

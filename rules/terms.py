@@ -28,7 +28,7 @@ def feature_pieces(rule: Rule) -> list[Piece]:
     """Each feature, standing for all its uses at once."""
 
     def replaced(name: str, node: Node) -> Node:
-        return _substituted(rule.formula, {name: node})
+        return rule.formula.substituted({name: node})
 
     return [Piece(name, 0, Node(name), partial(replaced, name)) for name in rule.formula.features]
 
@@ -47,7 +47,7 @@ def term_pieces(rule: Rule) -> list[Piece]:
 
     def pieces(name: str, node: Node, position: Position, depth: int) -> Iterator[Piece]:
         for place, term in _terms(node, position, lines):
-            whole = _substituted(term, full)
+            whole = term.substituted(full)
             if not whole.features or term.symbol in listed:
                 continue
             line, label = name, format_formula(term)
@@ -87,14 +87,8 @@ def _put(tree: Node, position: Position, node: Node) -> Node:
     return tree._replace(args=tuple(args))
 
 
-def _substituted(node: Node, leaves: dict[str, Node]) -> Node:
-    if not node.args:
-        return leaves.get(node.symbol, node)
-    return node._replace(args=tuple(_substituted(arg, leaves) for arg in node.args))
-
-
 def _written_out(lines: dict[str, Node]) -> dict[str, Node]:
     full: dict[str, Node] = {}
     for name, node in lines.items():
-        full[name] = _substituted(node, full)
+        full[name] = node.substituted(full)
     return full

@@ -8,11 +8,11 @@ from gphh.errors import GphhError, check_choice
 from gphh.rules.export.latex import format_latex
 from gphh.rules.export.python import format_python
 from gphh.rules.export.sympy import format_sympy
-from gphh.rules.features import FEATURES
 from gphh.rules.library import BUILTIN_FOLDER, AnyRule, RuleLike, load_rule, rule_file
 from gphh.rules.policy import CANDIDATES, COLUMNS, PARAMETERS, Policy
 from gphh.rules.rule import Rule
 from gphh.rules.syntax.header import header_entries
+from gphh.rules.wording import feature_key
 from gphh.storage import PathLike
 
 _EXPORTS = {"latex": format_latex, "python": format_python, "sympy": format_sympy}
@@ -30,7 +30,7 @@ class Shown:
     """The rule in the rule language, which `load_rule` reads back. None for a policy."""
     nodes: int | None
     features: Mapping[str, str]
-    """The meaning of each feature that the rule uses."""
+    """The meaning of each feature and column that the rule uses."""
 
     def __repr__(self) -> str:
         return self.text
@@ -41,13 +41,23 @@ class Shown:
         return None
 
 
-def show(rule: RuleLike, *, format: str = "text", plot: PathLike | None = None) -> Shown:
-    """Writes a rule out as `text`, `latex`, `python` or `sympy`.
+def show(
+    rule: RuleLike,
+    *,
+    format: str = "text",
+    plot: PathLike | None = None,
+    routing: RuleLike | None = None,
+) -> Shown:
+    """Writes a rule out, for people or for another program.
 
-    `plot` names a PNG, SVG or PDF file in which to draw its tree. A policy has only `text`.
+    Args:
+        rule: A library name, a path, a formula or a loaded rule.
+        format: `text`, `latex`, `python` or `sympy`. A policy has only `text`.
+        plot: A PNG, SVG or PDF file in which to draw its tree.
+        routing: A routing rule's name or a formula, in place of the rule's own.
     """
     check_choice("format", format, ("text", *_EXPORTS))
-    loaded, file = load_rule(rule), rule_file(rule)
+    loaded, file = load_rule(rule, routing), rule_file(rule)
     if isinstance(loaded, Policy):
         if format != "text" or plot is not None:
             flag = "--plot" if format == "text" else f"--format {format}"
@@ -57,7 +67,7 @@ def show(rule: RuleLike, *, format: str = "text", plot: PathLike | None = None) 
         from gphh.report.tree import write_tree
 
         write_tree(plot, loaded, inputs=[file])
-    features = {name: FEATURES[name].meaning for name in loaded.formula.features}
+    features = feature_key(loaded)
     if format in _EXPORTS:
         text = _EXPORTS[format](loaded)
     else:
@@ -85,7 +95,9 @@ def _describe_policy(policy: Policy, facts: Mapping[str, str]) -> str:
 
 def _describe(rule: Rule, features: Mapping[str, str], facts: Mapping[str, str]) -> str:
     remark = f"{rule.nodes} node{'s' * (rule.nodes != 1)}. The lowest value goes first."
-    if any(node.symbol == "/" for node in rule.formula.walk()):
+    if rule.route is not None:
+        remark += " An operation goes to the centre with the lowest route."
+    if any(node.symbol == "/" for formula in rule.formulas for node in formula.walk()):
         remark += " x/0 is 1."
     blocks = [str(rule), remark, _aligned(features), _aligned(facts)]
     return "\n\n".join(filter(None, blocks))

@@ -20,14 +20,19 @@ def command(ctx: click.Context, as_json: bool) -> None:
         return
     from gphh.rules.catalogue import list_rules
     from gphh.rules.library import user_folder
+    from gphh.rules.routing import ROUTINGS
 
     entries = list_rules()
     if as_json:
         rules = [entry._asdict() | {"path": str(entry.path)} for entry in entries]
-        say_json({"library": str(user_folder()), "rules": rules})
+        routings = [{"name": name} | each._asdict() for name, each in ROUTINGS.items()]
+        say_json({"library": str(user_folder()), "rules": rules, "routings": routings})
         return
     rows = [(each.name, each.origin, str(each.nodes or ""), each.description) for each in entries]
     say_table(["rule", "origin", ">nodes", "description"], rows)
+    say()
+    routings_rows = [(name, *each) for name, each in ROUTINGS.items()]
+    say_table(["--routing", "formula", "description"], routings_rows)
     say(f"\nYour library is {user_folder()}. `gphh show RULE` prints a rule.")
 
 

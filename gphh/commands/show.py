@@ -4,7 +4,7 @@ import click
 
 from gphh.commands.arguments import RuleCommand
 from gphh.commands.console import note, say, say_json
-from gphh.commands.options import json_option
+from gphh.commands.options import json_option, routing_option
 
 
 @click.command("show", cls=RuleCommand)
@@ -17,8 +17,9 @@ from gphh.commands.options import json_option
     help="Text to read, or the formula for another program.",
 )
 @click.option("--plot", metavar="FILE", help="Also draw the tree, as .png, .svg or .pdf.")
+@routing_option
 @json_option
-def command(rule: str, format: str, plot: str | None, as_json: bool) -> None:
+def command(rule: str, format: str, plot: str | None, routing: str | None, as_json: bool) -> None:
     """Print a rule, what its features mean and where it came from.
 
     RULE is a library name, a path, a formula such as "PT/W", or a prefix tree such as "(/ PT W)".
@@ -26,7 +27,7 @@ def command(rule: str, format: str, plot: str | None, as_json: bool) -> None:
     """
     from gphh.api.show import show
 
-    shown = show(rule, format=format, plot=plot)
+    shown = show(rule, format=format, plot=plot, routing=routing)
     if as_json:
         say_json(
             {

@@ -2,7 +2,7 @@
 
 import io
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
@@ -11,9 +11,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from gphh.errors import GphhError
-from gphh.rules.features import FEATURES
 from gphh.rules.formula import NUMBER, Node
-from gphh.rules.rule import Rule
+from gphh.rules.rule import TITLES, Rule
 from gphh.storage import PathLike, check_writable, write_atomically
 
 SUFFIXES = (".png", ".svg", ".pdf")
@@ -50,20 +49,20 @@ def write_tree(path: PathLike, rule: Rule, *, inputs: Iterable[PathLike | None] 
 
 
 def draw_tree(rule: Rule) -> Figure:
-    """The priority first, then its parts, in rows."""
-    *parts, (_, priority) = rule.lines
+    """The routing formula and the priority first, then their parts, in rows."""
+    lines = dict(rule.lines)
     figure = Figure()
     axes = figure.add_axes((0, 0, 1, 1))
     left, top, width, height = MARGIN, MARGIN, 0.0, 0.0
-    for name, node in [("priority", priority), *parts]:
-        tree, title = _place(node), f"{name} ="
+    for name in sorted(lines, key=lambda name: name not in TITLES):
+        tree, title = _place(lines[name]), f"{TITLES.get(name, name)} ="
         reach = len(title) * LETTER / 2
         lowest = min(-reach, *(edge for edge, _ in tree.outline))
         span = max(reach, *(edge for _, edge in tree.outline)) - lowest
         if left > MARGIN and left + span > max(PAGE_WIDTH, width):
             left, top = MARGIN, height + MARGIN
         axes.text(left - lowest, top, title, ha="center", va="center", size=11, weight="bold")
-        _draw(axes, tree, left - lowest, top + 0.4)
+        _draw(axes, tree, left - lowest, top + 0.4, lines)
         left += span + MARGIN
         width, height = max(width, left), max(height, top + len(tree.outline) * LEVEL + 0.2)
         left += MARGIN
@@ -93,12 +92,12 @@ def _joined_outline(children: list[tuple[float, _Placed]]) -> Iterator[tuple[flo
         yield min(edges), max(edges)
 
 
-def _draw(axes: Axes, tree: _Placed, x: float, y: float) -> None:
+def _draw(axes: Axes, tree: _Placed, x: float, y: float, parts: Container[str]) -> None:
     for offset, child in tree.children:
         axes.plot([x, x + offset], [y, y + LEVEL], color="#8a8f98", linewidth=1)
-        _draw(axes, child, x + offset, y + LEVEL)
+        _draw(axes, child, x + offset, y + LEVEL, parts)
     shape = "circle,pad=0.25" if len(_label(tree.node)) == 1 and tree.children else "round,pad=0.3"
-    box = {"boxstyle": shape, "facecolor": _colour(tree.node), "edgecolor": "#5b6470"}
+    box = {"boxstyle": shape, "facecolor": _colour(tree.node, parts), "edgecolor": "#5b6470"}
     axes.text(x, y, _label(tree.node), ha="center", va="center", size=10, bbox=box)
 
 
@@ -108,9 +107,9 @@ def _label(node: Node) -> str:
     return _SIGNS.get(node.symbol, node.symbol)
 
 
-def _colour(node: Node) -> str:
+def _colour(node: Node, parts: Container[str]) -> str:
     if node.args:
         return _OPERATOR
     if node.symbol == NUMBER:
         return _NUMBER
-    return _FEATURE if node.symbol in FEATURES else _PART
+    return _PART if node.symbol in parts else _FEATURE

@@ -1,16 +1,16 @@
 """A rule as LaTeX, term for term as it is written."""
 
 from gphh.rules.formula import NUMBER, Node
-from gphh.rules.rule import Rule
+from gphh.rules.rule import TITLES, Rule
 from gphh.rules.syntax.printer import SUM, binding, format_number
 
 
 def format_latex(rule: Rule) -> str:
-    """For math mode. A rule with named parts needs amsmath's `aligned`."""
-    *parts, (_, priority) = rule.lines
-    if not parts:
-        return _latex(priority)
-    rows = [f"{_name(name)} &= {_latex(node)}" for name, node in [*parts, ("priority", priority)]]
+    """For math mode. A rule with named parts or a routing formula needs amsmath's `aligned`."""
+    lines = rule.lines
+    if len(lines) == 1:
+        return _latex(lines[0][1])
+    rows = [f"{_name(TITLES.get(name, name))} &= {_latex(node)}" for name, node in lines]
     return "\\begin{aligned}\n" + " \\\\\n".join(rows) + "\n\\end{aligned}"
 
 

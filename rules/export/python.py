@@ -2,11 +2,12 @@
 
 import keyword
 
-from gphh.rules.features import FEATURES
 from gphh.rules.formula import NUMBER, Node
+from gphh.rules.routing import is_time
 from gphh.rules.rule import Rule
 from gphh.rules.syntax.header import comment_lines, header_entries
 from gphh.rules.syntax.printer import format_formula
+from gphh.rules.wording import feature_key
 
 _HELPERS = {
     "/": "def div(a, b):\n    return a / b if b != 0 else 1.0",
@@ -15,46 +16,57 @@ _HELPERS = {
         "    except OverflowError:\n        return math.inf"
     ),
 }
-_RESERVED = ("mean_duration", "scale", "__debug__")
+_RESERVED = ("mean_duration", "scale", "unused", "__debug__")
+_SUMMARIES = {
+    "route": "An operation goes to the centre with the lowest value, or the first of several.",
+    "priority": "The waiting job with the lowest value goes first, and one with NaN last.",
+}
 
 
 def format_python(rule: Rule) -> str:
-    """A module with `priority(...)`, which takes features by name and ignores those not used."""
-    used = {node.symbol for node in rule.formula.walk()}
+    """A module with `priority(...)`, and `route(...)` for a routing formula.
+
+    They take features by name, and ignore those not used.
+    """
+    used = {node.symbol for formula in rule.formulas for node in formula.walk()}
     blocks = [text for symbol, text in _HELPERS.items() if symbol in used]
     if "exp" in used:
         blocks.insert(0, "import math")
+    if rule.routing is not None:
+        blocks.append(_function("route", rule.routing))
+    blocks.append(_function("priority", rule.sequencing))
     # The header starts on line 3, since Python looks for an encoding in the first two.
     header = comment_lines(header_entries(rule))
     comments = ["# A dispatching rule, exported by gphh.", "#", *header, "", ""]
-    return "\n".join(comments) + "\n\n\n".join([*blocks, _function(rule)])
+    return "\n".join(comments) + "\n\n\n".join(blocks)
 
 
-def _function(rule: Rule) -> str:
-    features = rule.formula.features
-    meanings = [f"{name}: {FEATURES[name].meaning}" for name in features]
-    times = [name for name in features if FEATURES[name].dimension == "time"]
-    parameters, body = list(features), []
+def _function(title: str, rule: Rule) -> str:
+    names = _python_names(rule)
+    meanings = [f"{names[name]}: {meaning}" for name, meaning in feature_key(rule).items()]
+    times = list(filter(is_time, rule.features))
+    parameters, body = [names[name] for name in rule.features], []
     if rule.mean_time is not None and times:
         parameters.append(f"mean_duration={float(rule.mean_time)!r}")
         meanings.append("mean_duration: mean duration of an operation in your shop")
         body.append(f"scale = {float(rule.mean_time)!r} / mean_duration")
         body.extend(f"{name} = {name} * scale" for name in times)
-    names = _python_names(rule)
     for name, node in rule.lines:
         formula = format_formula(_as_python(node, names))
         body.append(f"{names[name]} = {formula}" if name else f"return {formula}")
-    summary = '"""The waiting job with the lowest value goes first, and one with NaN last.'
+    summary = f'"""{_SUMMARIES[title]}'
     lines = [f"    {line}".rstrip() for line in (summary, "", *meanings, '"""', *body)]
-    return "\n".join([f"def priority({', '.join([*parameters, '**unused'])}):", *lines])
+    return "\n".join([f"def {title}({', '.join([*parameters, '**unused'])}):", *lines])
 
 
 def _python_names(rule: Rule) -> dict[str, str]:
-    """Each part's own name, unless Python would take it for something else."""
-    names = {name: name for name, _ in rule.parts}
+    """The own name of each part, feature and column, unless Python would take it otherwise."""
+    parts = [name for name, _ in rule.parts]
+    names = {name: name for name in (*parts, *rule.features)}
     for index, name in enumerate(names, 1):
-        if keyword.iskeyword(name) or name in _RESERVED or not name.isascii():
-            spare = f"part{index}"
+        foreign = name in parts and not name.isascii()
+        if keyword.iskeyword(name) or name in _RESERVED or foreign:
+            spare = f"part{index}" if name in parts else name
             while spare in names:
                 spare += "_"
             names[name] = spare

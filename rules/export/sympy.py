@@ -12,8 +12,15 @@ _ZERO, _ONE, _TRUE, _UNEVALUATED = map(Node, ("0", "1", "True", "evaluate=False"
 
 
 def format_sympy(rule: Rule) -> str:
-    """One expression, with the named parts written out and `x/0 = 1` as a `Piecewise`."""
-    return format_formula(_as_sympy(rule.formula, (Node(f"d{n}") for n in count(1))))
+    """One expression, with the named parts written out and `x/0 = 1` as a `Piecewise`.
+
+    With a routing formula it is the tuple `(route, priority)`.
+    """
+    dummies = (Node(f"D{n}") for n in count(1))
+    # SymPy has meanings of its own for many a word, such as `beta`.
+    columns = {name: Node(f"Symbol({name!r})") for name in rule.columns}
+    trees = tuple(_as_sympy(each.substituted(columns), dummies) for each in rule.formulas)
+    return format_formula(trees[0] if rule.route is None else Node("", trees))
 
 
 def _as_sympy(node: Node, dummies: Iterator[Node]) -> Node:

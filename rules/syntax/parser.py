@@ -27,7 +27,7 @@ def _parse_body(lines: list[str]) -> Rule:
     if not looks_like_prefix(lines):
         return parse_infix(lines)
     try:
-        return Rule(parse_prefix(lines))
+        return parse_prefix(lines)
     except FormulaError as as_prefix:
         try:
             return parse_infix(lines)

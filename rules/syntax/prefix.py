@@ -1,6 +1,7 @@
 """Prefix trees as ECJ prints them and papers publish them: `(+ (/ PT W) (Max WINQ NPT))`."""
 
-from gphh.rules.formula import ARITY, Node
+from gphh.rules.formula import ARITY
+from gphh.rules.rule import Rule
 from gphh.rules.syntax import tokens
 from gphh.rules.syntax.tokens import Cursor, Token, Tree
 
@@ -8,7 +9,7 @@ from gphh.rules.syntax.tokens import Cursor, Token, Tree
 def looks_like_prefix(lines: list[str]) -> bool:
     """Whether the text opens with a bracket and an operator that stands by itself."""
     cursor = Cursor(lines)
-    cursor.skip_newlines()
+    _opens_with_route(cursor)
     if not cursor.skip("("):
         return False
     head = cursor.take()
@@ -17,14 +18,21 @@ def looks_like_prefix(lines: list[str]) -> bool:
     return head.kind == "name" and cursor.next.kind in ("name", "number")
 
 
-def parse_prefix(lines: list[str]) -> Node:
+def parse_prefix(lines: list[str]) -> Rule:
+    """One tree, or `route:` with a tree and then the priority's."""
     cursor = Cursor(lines)
+    route = _tree(cursor, 1).node if _opens_with_route(cursor) else None
     cursor.skip_newlines()
     tree = _tree(cursor, 1)
     cursor.skip_newlines()
     if cursor.next.kind != "end":
         raise tokens.unexpected(cursor.next, "the end of the tree")
-    return tree.node
+    return Rule(tree.node, route=route)
+
+
+def _opens_with_route(cursor: Cursor) -> bool:
+    cursor.skip_newlines()
+    return cursor.skip("route") and cursor.skip(":")
 
 
 def _tree(cursor: Cursor, depth: int) -> Tree:

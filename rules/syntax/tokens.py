@@ -154,7 +154,9 @@ def feature_at(token: Token, parts: Iterable[str] = ()) -> Tree:
         raise FormulaError(token, f"the function {token} needs arguments in brackets")
     if token.text.lower() in ("nan", "inf", "infinity"):
         raise FormulaError(token, f"{token} is not a finite number")
-    hint = suggestion(token.text, [*FEATURES, *parts]) or "; `gphh rules features` lists them"
+    hint = suggestion(token.text, [*FEATURES, *parts]) or (
+        "; `gphh rules features` lists them, and a line `columns: NAME` adds an order file's own"
+    )
     raise FormulaError(token, f"unknown feature {token}{hint}")
 
 

@@ -32,6 +32,12 @@ def test_a_pair_shares_its_parts_and_reads_back():
     assert format_rule(pickle.loads(pickle.dumps(rule))) == PAIR
 
 
+def test_published_pairs_of_prefix_trees_read_as_they_are():
+    assert parse_rule("route: (+ WIQ\n (* 2 NIQ))\n(/ PT W)") == parse_rule(
+        "route: WIQ+2*NIQ; PT/W"
+    )
+
+
 def test_what_both_formulas_repeat_gets_one_name():
     assert str(name_repeats(parse_rule("route: WIQ*(PT/W); PT/W"))) == "a = PT/W\nroute: WIQ*a\na"
 

@@ -83,6 +83,19 @@ def test_part_names_that_python_reserves():
     assert priority(PT=1.5, W=3, mean_duration=1) == (8 + 3) * 4
 
 
+def test_a_pair_with_columns_exports_both_formulas():
+    rule = gphh.load_rule("columns: class, beta; r = PT/W; route: WIQ*r; r*class + beta")
+    module = {}
+    exec(gphh.show(rule, format="python").text, module)
+    assert module["route"](WIQ=5, PT=6, W=2) == 15
+    assert module["priority"](PT=6, W=2, class_=10, beta=1) == 31
+    values = {"WIQ": 5, "PT": 6, "W": 2, sympy.Symbol("class"): 10, sympy.Symbol("beta"): 1}
+    assert [each.subs(values) for each in as_sympy(rule)] == [15, 31]
+    assert r"\mathrm{route} &= \mathrm{WIQ} \cdot" in gphh.show(rule, format="latex").text
+    titles = [text.get_text() for text in draw_tree(rule).axes[0].texts if "=" in text.get_text()]
+    assert titles == ["route =", "priority =", "r ="]
+
+
 def test_the_deepest_formula_exports():
     rule = gphh.load_rule("PT/(" * 149 + "W" + ")" * 149)
     assert exported(rule)(PT=6, W=2) == 3
