@@ -1,150 +1,213 @@
-"""The shop file: machines per centre, and the working calendar."""
+"""The shop file: machines, calendars, downtime, set-ups and the reading flags."""
 
-import re
-import tomllib
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass, field
-from datetime import date, datetime
-from itertools import pairwise
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from datetime import date, datetime, timedelta
+from pathlib import Path
 from typing import Any
+from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from gphh.errors import GphhError, check_number, suggestion
+from gphh.errors import check_number, suggestion
 from gphh.files import limits
+from gphh.files.calendars import read_calendar
 from gphh.files.findings import Findings, Unreadable, counted, quoted
-from gphh.files.formats.decoding import decode, read_bytes
+from gphh.files.formats.toml import Entry, read_toml
 from gphh.files.table.routes import folded
 from gphh.shop.instance import Ints
-from gphh.shop.time.calendar import DAY, WEEK, Calendar
+from gphh.shop.time.calendar import DAY, Calendar
+from gphh.shop.time.closures import Closures, Downtime
 from gphh.shop.time.dates import parse_date
-from gphh.shop.time.timeline import Timeline
+from gphh.shop.time.timeline import UNITS, Timeline
 
-FORMAT = 1
-WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
-HOURS = re.compile(r"(\d\d?):([0-5]\d)\s*[-–]\s*(\d\d?):([0-5]\d)")
-MINUTE = DAY // 1440
+FORMAT = 2
+KEYS = ("format", "machines", "calendar", "calendars", "downtime", "setups", "reading")
+EXAMPLES = {
+    "machines": "Lathe = 2",
+    "calendars": 'Oven.weekdays = "mon-sun"',
+    "setups": "Paint = 30",
+    "reading": 'priority = "low-first"',
+}
+"""For the sections whose keys are not fixed."""
+FILE_FLAGS = ("operations", "setups")
 
 
 @dataclass(frozen=True)
 class Shop:
     """The default has one machine in each centre, and never closes."""
 
-    path: str = ""
+    file: Entry = field(default_factory=lambda: Entry({}))
     machines: dict[str, int] = field(default_factory=dict)
+    """By folded name, like `calendars`."""
     calendar: Calendar | None = None
+    calendars: dict[str, Calendar] = field(default_factory=dict)
+    zone: ZoneInfo | None = None
+    day_hours: float | None = None
+    """The length of a day of work, where the user overrules the calendars."""
+
+    @property
+    def path(self) -> str:
+        return self.file.path
+
+    @property
+    def reading(self) -> dict[str, Any]:
+        """The reading flags by their names in Python, unchecked. Files lie beside this one."""
+        flags = {key.replace("-", "_"): each.value for key, each in self.entries("reading").items()}
+        for name in FILE_FLAGS:
+            if isinstance(flags.get(name), str):
+                flags[name] = str(Path(self.path).parent / flags[name])
+        return flags
+
+    def row(self, *keys: str) -> int | None:
+        return replace(self.file, keys=keys).row
+
+    def entries(self, name: str) -> dict[str, Entry]:
+        """Those of one of the sections in `EXAMPLES`."""
+        section = self.file.get(name, {})
+        return {key: section[key] for key in section.value}
+
+    def working_day(self, centre: str = "") -> float:
+        """The seconds in a day of work at `centre`."""
+        if self.day_hours is not None:
+            return self.day_hours * UNITS["hours"]
+        calendar = self.calendars.get(folded(centre), self.calendar)
+        return (calendar.working_day if calendar else DAY) / 1e6
 
     def machines_of(self, centres: Sequence[str], findings: Findings) -> Ints:
-        counts = {folded(name): count for name, count in self.machines.items()}
         used = set(map(folded, centres))
-        unlisted = [name for name in centres if folded(name) not in counts]
-        for name in self.machines:
+        unlisted = [name for name in centres if folded(name) not in self.machines]
+        for name in self.entries("machines"):
             if folded(name) not in used:
                 hint = suggestion(name, unlisted) or "."
                 findings.notes.append(f"{self.path}: no operation is at {quoted(name)}{hint}")
-        return np.array([counts.get(folded(name), 1) for name in centres], dtype=np.int64)
+        return np.array([self.machines.get(folded(name), 1) for name in centres], dtype=np.int64)
 
-    def calendar_for(self, timeline: Timeline, findings: Findings) -> Calendar | None:
-        if self.calendar is None:
+    def centre_named(self, name: str, place: Entry, centres: Sequence[str]) -> int | None:
+        """Its number among `centres`. None for one of [machines] that these orders do not use."""
+        for number, centre in enumerate(centres):
+            if folded(centre) == folded(name):
+                return number
+        if folded(name) in self.machines:
             return None
-        if timeline.origin is None:
+        hint = suggestion(name, centres) or "; if it exists, list it under [machines]"
+        raise place.fault(f"the orders have no centre {quoted(name)}{hint}")
+
+    def timeline(
+        self, unit: str | None, origin: datetime | None, order: str | None, findings: Findings
+    ) -> Timeline:
+        """The orders' timeline, with the shop's calendar and time zone."""
+        if not (self.calendar or self.calendars):
+            return Timeline(unit, origin, date_order=order)
+        if origin is None:
             cause = "a calendar needs orders whose times are dates, or none and --release DATE"
-            findings.problem(self.path, None, cause)
-            return None
-        if timeline.unit == "days":
-            findings.notes.append("A duration of one day is 24 working hours.")
-        hours = sum(closing - opening for opening, closing in self.calendar.shifts) / MINUTE / 60
-        holidays = counted(len(self.calendar.holidays), "holiday")
-        findings.facts["calendar"] = f"{hours:g} hours a week, {holidays}"
-        return self.calendar
+            findings.problem(self.path, self.row("calendar") or self.row("calendars"), cause)
+            return Timeline(unit, date_order=order)
+        if origin.tzinfo and not self.zone:
+            findings.warn(
+                f"{self.path} names no time zone, so its hours are taken in {origin.tzinfo} all "
+                'year. For summer time, add a line like timezone = "Europe/Berlin" to [calendar].'
+            )
+        if self.calendar:
+            hours, holidays = self.calendar.open_share * 7 * 24, len(self.calendar.holidays)
+            findings.facts["calendar"] = f"{hours:g} hours a week, {counted(holidays, 'holiday')}"
+        if self.zone:
+            findings.facts["timezone"] = self.zone.key
+        return Timeline(unit, origin, self.calendar, order, self.zone)
+
+    def closures(
+        self, timeline: Timeline, centres: Sequence[str], machines: Ints, findings: Findings
+    ) -> Closures:
+        """When the machines of `centres` are closed."""
+        own = {}
+        for name, section in self.entries("calendars").items():
+            if (centre := self.centre_named(name, section, centres)) is not None:
+                own[centre] = self.calendars[folded(name)]
+        downtime = []
+        for entry in self.file.get("downtime", []).listed():
+            centre = self.centre_named(str(entry.value["machine"]), entry["machine"], centres)
+            window = _window(entry, timeline, findings)
+            if centre is not None:
+                unit = _unit(entry, centres[centre], machines[centre])
+                downtime.append(Downtime(centre, unit, *window))
+        if own:
+            findings.facts["calendars"] = ", ".join(centres[centre] for centre in sorted(own))
+        if downtime:
+            findings.facts["downtime"] = counted(len(downtime), "window")
+        calendars = [own.get(centre, self.calendar) for centre in range(len(centres))]
+        dated = tuple(each if timeline.origin else None for each in calendars)
+        return Closures(timeline, dated, tuple(downtime))
 
 
 def read_shop(path: str) -> Shop:
-    text = decode(path, read_bytes(path), None, Findings())
-    try:
-        content = tomllib.loads(text)
-    except (ValueError, RecursionError) as error:
-        raise Unreadable(path, None, f"this is not a TOML file: {error}") from None
-    try:
-        version = content.get("format", FORMAT)
-        check_number("format", version, least=1, whole=True)
-        if version > FORMAT:
-            raise GphhError(f"format {version} is newer than this gphh reads; upgrade gphh")
-        _check_keys("the file", content, ("format", "machines", "calendar"))
-        calendar = _calendar(content["calendar"]) if "calendar" in content else None
-        return Shop(path, _machines(content.get("machines", {})), calendar)
-    except GphhError as error:
-        raise Unreadable(path, None, str(error)) from None
+    file = read_toml(path)
+    version = file.get("format", FORMAT)
+    with version.blamed():
+        check_number("format", version.value, least=1, whole=True)
+    if version.value > FORMAT:
+        cause = f"format {version.value} is newer than this gphh reads; upgrade gphh"
+        raise Unreadable(path, None, cause)
+    file.section("the file", KEYS)
+    for name, example in EXAMPLES.items():
+        _check_names(file.get(name, {}), f"[{name}]", example)
+    for entry in file.get("downtime", []).listed():
+        entry.section("[[downtime]]", ("machine", "unit", "from", "to"))
+        if lacking := [key for key in ("machine", "from", "to") if key not in entry]:
+            raise entry.fault(f"[[downtime]] needs {' and '.join(lacking)}")
+    shop = Shop(file)
+    for name, count in shop.entries("machines").items():
+        with count.blamed():
+            what = f"[machines] {quoted(name)}"
+            check_number(what, count.value, least=1, most=limits.MACHINES, whole=True)
+        shop.machines[folded(name)] = count.value
+    return _with_calendars(shop)
 
 
-def _check_keys(name: str, section: object, known: Collection[str]) -> None:
-    if not isinstance(section, dict):
-        raise GphhError(f"{name} must be a section with {', '.join(known)}")
-    for key in section:
-        if key not in known:
-            hint = suggestion(key, known) or f"; it takes {', '.join(known)}"
-            raise GphhError(f"{name} has an unknown key {quoted(key)}{hint}")
+def _check_names(section: Entry, title: str, example: str) -> None:
+    if not isinstance(section.value, dict):
+        raise section.fault(f"{title} must be a section with lines such as {example}")
+    spelled: dict[str, str] = {}
+    for name in section.value:
+        if spelled.setdefault(folded(name), name) != name:
+            raise section[name].fault(f"{title} names {quoted(name)} twice")
 
 
-def _machines(section: object) -> dict[str, int]:
-    if not isinstance(section, dict):
-        raise GphhError('[machines] must be a section with lines such as "Lathe" = 2')
-    for name, count in section.items():
-        check_number(f"[machines] {quoted(name)}", count, least=1, most=limits.MACHINES, whole=True)
-    if len(set(map(folded, section))) < len(section):
-        raise GphhError("[machines] names one centre twice")
-    return section
+def _with_calendars(shop: Shop) -> Shop:
+    """Whichever calendar names the time zone, it holds for all."""
+    common = read_calendar(shop.file["calendar"], None) if "calendar" in shop.file else None
+    zone, own = common.zone if common else None, {}
+    for name, section in shop.entries("calendars").items():
+        own[folded(name)] = calendar = read_calendar(section, zone)
+        zone = calendar.zone
+    calendars = {name: replace(each, zone=zone) for name, each in own.items()}
+    common = common and replace(common, zone=zone)
+    return replace(shop, calendar=common, calendars=calendars, zone=zone)
 
 
-def _calendar(section: Any) -> Calendar:
-    _check_keys("[calendar]", section, ("weekdays", "hours", "holidays"))
-    hours = section.get("hours", "00:00-24:00")
-    if not isinstance(hours, dict):
-        weekdays = _listed(section.get("weekdays", "mon-fri"))
-        week = {day: hours for days in weekdays for day in _weekdays(days)}.items()
-        return _calendar_of(week, section)
-    if "weekdays" in section:
-        raise GphhError("[calendar] needs no weekdays where the hours are given by weekday")
-    return _calendar_of([(day, hours[days]) for days in hours for day in _weekdays(days)], section)
+def _unit(downtime: Entry, centre: str, machines: int) -> int | None:
+    if "unit" not in downtime:
+        return None
+    unit = downtime["unit"]
+    with unit.blamed():
+        name = f"{centre} has {counted(machines, 'machine')}, so the unit"
+        check_number(name, unit.value, least=1, most=int(machines), whole=True)
+    return unit.value
 
 
-def _calendar_of(week: Collection[tuple[int, object]], section: dict[str, Any]) -> Calendar:
-    shifts = sorted(_shift(day, text) for day, hours in week for text in _listed(hours))
-    if not shifts:
-        raise GphhError("[calendar] has no working hours")
-    for (opening, closing), (following, _) in pairwise([*shifts, (shifts[0][0] + WEEK, 0)]):
-        if closing > following:
-            raise GphhError(f"[calendar] hours overlap on {WEEKDAYS[opening // DAY].title()}")
-    return Calendar(tuple(shifts), frozenset(map(_holiday, _listed(section.get("holidays", [])))))
-
-
-def _listed(value: object) -> list[object]:
-    return value if isinstance(value, list) else [value]
-
-
-def _weekdays(text: object) -> list[int]:
-    """The days of "mon", "Monday" or "mon-fri"."""
-    ends = [
-        [day for day, name in enumerate(WEEKDAYS) if len(word) > 1 and name.startswith(word)]
-        for word in re.split(r"\s*[-–]\s*", str(text).strip().lower(), maxsplit=1)
-    ]
-    if not all(ends):
-        raise GphhError(f'[calendar] {quoted(text)} is not a weekday such as "mon" or "mon-fri"')
-    first, last = ends[0][0], ends[-1][0]
-    return [(first + step) % 7 for step in range((last - first) % 7 + 1)]
-
-
-def _shift(day: int, text: object) -> tuple[int, int]:
-    """Hours that close at or before their opening run into the next day."""
-    if found := HOURS.fullmatch(str(text).strip()):
-        opening, closing = ((int(found[at]) * 60 + int(found[at + 1])) * MINUTE for at in (1, 3))
-        if opening < DAY and closing <= DAY:
-            return day * DAY + opening, (day + (closing <= opening)) * DAY + closing
-    raise GphhError(f'[calendar] hours must be like "08:00-16:30", not {quoted(text)}')
-
-
-def _holiday(value: object) -> date:
-    moment = parse_date(str(value), None)
-    if moment is None or moment != datetime.combine(moment.date(), datetime.min.time()):
-        raise GphhError(f"[calendar] holidays must be dates like 2025-12-25, not {quoted(value)}")
-    return moment.date()
+def _window(downtime: Entry, timeline: Timeline, findings: Findings) -> tuple[float, float]:
+    """In clock time. A last day without a time is down to its end."""
+    first, last = downtime["from"], downtime["to"]
+    with first.blamed():
+        begin = timeline.read(first.value, "the downtime's from")
+    with last.blamed():
+        end = timeline.read(last.value, "the downtime's to")
+    if timeline.origin and ":" not in str(last.value):
+        day = parse_date(str(last.value), timeline.date_order or "dmy")
+        if day and day.date() < date.max:
+            end = timeline.read(day + timedelta(days=1))
+            note = f"{last.path}: downtime to a date without a time lasts to the end of that day."
+            findings.notes += [note] * (note not in findings.notes)
+    if end <= begin:
+        cause = f"the downtime ends at {last.value}, which is not after it begins, at {first.value}"
+        raise last.fault(cause)
+    return begin, end

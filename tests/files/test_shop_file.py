@@ -45,7 +45,7 @@ def test_a_misspelt_centre_is_told():
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        ("format = 2\nsomething = 1", "newer"),
+        ("format = 3\nsomething = 1", "newer"),
         ("[machines", "not a TOML file"),
         ("[machine]\nSaw = 1", "did you mean machines?"),
         ("[machines]\nSaw = 0", "at least 1"),
@@ -60,7 +60,7 @@ def test_a_misspelt_centre_is_told():
 )
 def test_a_bad_shop_file_is_refused(text, cause):
     message = refusal(ORDERS, shop=shop(text))
-    assert message.startswith("shop.toml: ")
+    assert message.startswith("shop.toml")
     assert cause in message
 
 

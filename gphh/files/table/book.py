@@ -1,6 +1,5 @@
 """From a table to an order book: the values of each job, and what stands in for missing ones."""
 
-from dataclasses import replace
 from datetime import datetime
 from functools import partial
 
@@ -45,7 +44,8 @@ def assemble(name: str, table: Table, shop: Shop, hints: Hints, findings: Findin
     if weights := table.columns.get("weight"):
         parse = partial(require_number, decimal=decimal)
         values["weight"] = convert(weights, parse, findings, signed=False)
-    timeline = replace(times.timeline, calendar=shop.calendar_for(times.timeline, findings))
+    found = times.timeline
+    timeline = shop.timeline(found.unit, found.origin, found.date_order, findings)
     return Assembly(table, routes, values, timeline, findings).book(name, shop, hints)
 
 
