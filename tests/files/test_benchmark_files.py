@@ -95,18 +95,6 @@ def test_a_file_of_many_instances_needs_a_choice(text, name):
 
 
 @pytest.mark.parametrize(
-    "text",
-    [
-        "2 3 1.5\n2 2 1 5 3 4 1 2 6\n1 3 1 2 2 3 3 4\n",
-        "2 3\n2 2 1 5 3 4 1 2 6\n1 3 1 2 2 9 3 4\n",
-        json.dumps(MATRICES | {"machines_matrix": [[[0, 1], [1]], [[1], [0]], [[0], [1]]]}),
-    ],
-)
-def test_a_flexible_job_shop_is_refused_as_such(text):
-    assert "flexible job shop" in refusal(text)
-
-
-@pytest.mark.parametrize(
     ("text", "message"),
     [
         (PAIRS[:-8], "row 3: row 1 announces 3 jobs"),

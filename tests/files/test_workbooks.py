@@ -52,11 +52,11 @@ def test_shared_and_rich_text():
             b"<worksheet %b><sheetData><row>%b</row><row>%b<c><f>1+1</f><v>2</v></c></row>"
             b"</sheetData></worksheet>"
         ) % (space, *(b"".join(b'<c t="s"><v>%d</v></c>' % n for n in ns) for ns in cells))
-        parts["xl/texts.xml"] = (
+        parts["xl/sharedStrings.xml"] = (
             b"<sst %b><si><t>job</t></si><si><t>machine</t></si><si><t>duration</t></si>"
             b"<si><r><t>A</t></r><r><t>1</t></r><rPh><t>no</t></rPh></si><si><t>M</t></si></sst>"
         ) % space
-        link = b'<Relationship Id="x" Type="a/sharedStrings" Target="texts.xml"/></Relationships>'
+        link = b'<Relationship Id="x" Type="a" Target="sharedStrings.xml"/></Relationships>'
         links = "xl/_rels/workbook.xml.rels"
         parts[links] = parts[links].replace(b"</Relationships>", link)
         return parts
@@ -102,5 +102,5 @@ def test_a_cut_off_workbook_and_another_archive_are_refused():
     whole = Path(workbook(Orders=TABLE)).read_bytes()
     with pytest.raises(GphhError, match="cut off"):
         read_orders(saved(whole[:-200], "cut.xlsx"))
-    with pytest.raises(GphhError, match="not an XLSX workbook"):
+    with pytest.raises(GphhError, match="not a workbook"):
         read_orders(repacked("orders.xlsx", lambda parts: {"word/document.xml": "<a/>"}))

@@ -1,7 +1,6 @@
 """CSV and TSV text as a sheet."""
 
 import csv
-import io
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
@@ -9,6 +8,7 @@ from itertools import chain, islice
 
 from gphh.files import limits
 from gphh.files.findings import Unreadable
+from gphh.files.formats.cells import SharedCells
 from gphh.files.formats.sheet import TITLE_ROWS, Cell, Sheet, find_header
 
 SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
@@ -19,6 +19,7 @@ FORMULA_LIKE = re.compile(r"'*[=+\-@]")
 KEPT_AS_TEXT = re.compile(r'="([^"]*)"')
 END = "\x00"
 """A last line that no file has. An open quotation mark swallows it."""
+FIGURES = re.compile(r"\d[\d.,:/ T-]*")
 SAMPLE_CHARACTERS = 200_000
 
 
@@ -55,15 +56,17 @@ def _fit(text: str, separator: str, named: Mapping[str, list[str]]) -> tuple[int
 
 
 def _rows(path: str, text: str, separator: str) -> Iterator[tuple[int, list[Cell]]]:
-    reader = csv.reader(chain(io.StringIO(text), [END]), delimiter=separator, skipinitialspace=True)
-    row = 1
+    lines = text.split("\n")
+    ended = chain((line + "\n" for line in lines), [END])
+    reader = csv.reader(ended, delimiter=separator, skipinitialspace=True)
+    row, shared = 1, SharedCells()
     try:
         for raw in reader:
             if raw == [END]:
                 return
             if reader.line_num > row:
-                _check_quotes(path, row, raw, separator)
-            cells: list[Cell] = [cell.strip() for cell in raw]
+                _check_quotes(path, row, raw, lines[row - 1 : reader.line_num], separator)
+            cells = list(map(shared.__getitem__, raw))
             if any(cells):
                 yield row, cells
             row = reader.line_num + 1
@@ -72,9 +75,25 @@ def _rows(path: str, text: str, separator: str) -> Iterator[tuple[int, list[Cell
         raise Unreadable(path, row, cause) from None
 
 
-def _check_quotes(path: str, row: int, cells: list[str], separator: str) -> None:
-    """A cell may have line breaks, but not hold what are plainly other rows."""
+def _check_quotes(path: str, row: int, cells: list[str], lines: list[str], separator: str) -> None:
+    """A cell may have line breaks and separators, but not hold what are plainly other rows."""
     if cells[-1].endswith(END):
         raise Unreadable(path, row, "a quotation mark is never closed; is the file cut off?")
-    if any("\n" in cell and cell.count(separator) >= max(len(cells) - 1, 2) for cell in cells):
+    if not any("\n" in cell and cell.count(separator) >= max(len(cells) - 1, 2) for cell in cells):
+        return
+    first, *others = (_figures(line, separator) for line in lines)
+    if (any(first) and first in others) or not _is_well_quoted(lines, separator):
         raise Unreadable(path, row, "a stray quotation mark joins this row to the next")
+
+
+def _figures(line: str, separator: str) -> list[bool]:
+    """Which cells would be numbers or dates, if quotation marks meant nothing."""
+    return [bool(FIGURES.fullmatch(cell.strip('" '))) for cell in line.split(separator)]
+
+
+def _is_well_quoted(lines: list[str], separator: str) -> bool:
+    with suppress(csv.Error):
+        return bool(
+            list(csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True))
+        )
+    return False

@@ -20,7 +20,6 @@ OTHER_KINDS = {
     b"\xff\xd8\xff": "a picture",
     b"GIF8": "a picture",
     b"\x1f\x8b": "a compressed file",
-    b"\xd0\xcf\x11\xe0": "an old (.xls) or password-protected Office file",
     b"SQLite format": "a database",
     b"PAR1": "a Parquet file",
     b"{\\rtf": "a text document",

@@ -4,7 +4,7 @@ import json
 from typing import Any
 
 from gphh.files.findings import Findings, Unreadable
-from gphh.files.formats.jsplib import FLEXIBLE, Operations, choose_instance
+from gphh.files.formats.benchmark import Operations, choose_instance
 from gphh.files.formats.sheet import Cell
 from gphh.files.table.columns import Table
 
@@ -35,8 +35,13 @@ def read_matrices(path: str, text: str, wanted: str | None, findings: Findings) 
             if any(each not in ("", 0.0, first) for each in later):
                 cause = "a later operation has a release date of its own; gphh has one for each job"
                 findings.problem(path, job + 1, cause)
-        machines = [_machine(path, job + 1, each) for each in instance[MACHINES][job]]
-        operations.add_job(job + 1, machines, list(map(_cell, durations)), **once)
+        route = zip(instance[MACHINES][job], durations, strict=True)
+        modes = [
+            (machine, _cell(duration), step)
+            for step, (choices, duration) in enumerate(route, 1)
+            for machine in _machines(path, job + 1, choices)
+        ]
+        operations.add_job(job + 1, *zip(*modes, strict=True), **once)
     return operations.table()
 
 
@@ -70,13 +75,14 @@ def _check_shapes(path: str, instance: dict[str, Any]) -> None:
                 raise Unreadable(path, job + 1, f"{name} must have one value for each operation")
 
 
-def _machine(path: str, row: int, value: Any) -> Cell:
-    if isinstance(value, list) and len(value) > 1:
-        raise Unreadable(path, row, FLEXIBLE)
-    machine = value[0] if isinstance(value, list) and value else value
-    if not isinstance(machine, float) or not machine.is_integer() or machine < 0:
-        raise Unreadable(path, row, f"{MACHINES} must hold machine numbers, not {machine!r:.40}")
-    return machine
+def _machines(path: str, row: int, value: Any) -> list[Cell]:
+    """An operation's machine, or its alternatives."""
+    choices = value if isinstance(value, list) and value else [value]
+    for machine in choices:
+        if not isinstance(machine, float) or not machine.is_integer() or machine < 0:
+            cause = f"{MACHINES} must hold machine numbers, not {machine!r:.40}"
+            raise Unreadable(path, row, cause)
+    return list(dict.fromkeys(choices))
 
 
 def _cell(value: Any) -> Cell:

@@ -1,67 +1,19 @@
 """The field's text formats: OR-Library (JSPLIB), Taillard, and Singer and Pinedo."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
 from itertools import islice
-from typing import TypeVar
 
 from gphh.files.findings import Findings, Unreadable, counted, quoted
-from gphh.files.formats.sheet import TITLE_ROWS, Cell
+from gphh.files.formats import fjs
+from gphh.files.formats.benchmark import Line, Operations, choose_instance
+from gphh.files.formats.sheet import TITLE_ROWS
 from gphh.files.table.columns import Column, Table, unfinished_note
 from gphh.shop.orders import listing
 
-FLEXIBLE = (
-    "this is a flexible job shop, where an operation may choose among machines with their own "
-    "durations; gphh does not model that: each operation needs one work centre"
-)
-SIZE = re.compile(r"\d{1,9}\s+\d{1,9}(\s+[\d.]+){0,4}", re.ASCII)
-NUMBER = re.compile(r"-?\d+(\.\d*)?", re.ASCII)
+SIZE = re.compile(r"\d{1,9}\s+\d{1,9}(\s+[\d.]+){0,4}|\d{1,9}\s+\d{1,9}\s+\d+,\d+", re.ASCII)
 NAMED = re.compile(r"instance\s+(\S+)")
 TAILLARD = "nb of jobs"
-
-Choice = TypeVar("Choice")
-
-
-@dataclass(frozen=True)
-class Line:
-    row: int
-    words: list[str]
-
-    def whole(self, at: int) -> int:
-        """The word at that position as a count, or -1."""
-        word = self.words[at] if at < len(self.words) else ""
-        return int(word) if word.isascii() and word.isdigit() and len(word) < 10 else -1
-
-    @property
-    def is_numbers(self) -> bool:
-        return bool(NUMBER.fullmatch(self.words[0]))
-
-
-class Operations:
-    """Gathers a table, one job at a time. Jobs are named 1, 2, ..."""
-
-    def __init__(self, place: str) -> None:
-        self.place = place
-        self.columns: dict[str, Column] = {}
-        self.jobs = 0
-
-    def add_job(
-        self, row: int, machines: Sequence[Cell], durations: Sequence[Cell], **once: Cell
-    ) -> None:
-        self.jobs += 1
-        repeated = {name: [cell] * len(machines) for name, cell in once.items()}
-        named: list[Cell] = [str(self.jobs)] * len(machines)
-        cells = {"job": named, "machine": machines, "duration": durations, **repeated}
-        for name, values in cells.items():
-            column = self.columns.setdefault(name, Column(name, [], self.place, []))
-            column.cells.extend(values)
-            column.rows.extend([row] * len(values))
-
-    def table(self, *, whole_dues: bool = False) -> Table:
-        if not self.columns:
-            raise Unreadable(self.place, None, "there are no operations")
-        return Table(self.columns, separator=",", whole_dues=whole_dues)
 
 
 def is_benchmark(text: str) -> bool:
@@ -84,6 +36,8 @@ def read_benchmark(path: str, text: str, wanted: str | None, findings: Findings)
     if not text.rstrip(" \t").endswith("\n") and body and body[-1].row > text.count("\n"):
         findings.notes.append(unfinished_note(path, body[-1].row))
     name, read = _format(path, size, lines, body)
+    if read is fjs.read_jobs:
+        body = fjs.job_lines(body, jobs) or body
     findings.facts["format"] = name
     expected = 2 * jobs if read is _taillard else jobs
     if len(body) != expected:
@@ -99,16 +53,6 @@ def read_benchmark(path: str, text: str, wanted: str | None, findings: Findings)
     if read is _pairs and len(body) > 2 and not text.rstrip(" \t").endswith("\n"):
         _check_last_route(path, body, machines, findings)
     return operations.table(whole_dues=read is _singer_pinedo)
-
-
-def choose_instance(path: str, instances: Mapping[str, Choice], wanted: str | None) -> Choice:
-    if wanted is None and len(instances) == 1:
-        return next(iter(instances.values()))
-    if wanted is None or wanted not in instances:
-        cause = f"the file holds {counted(len(instances), 'instance')}"
-        cause += f" ({listing(list(instances))}); choose one with --sheet NAME"
-        raise Unreadable(path, None, cause)
-    return instances[wanted]
 
 
 def _lines(text: str) -> Iterable[Line]:
@@ -152,12 +96,17 @@ def _format(path: str, size: Line, lines: list[Line], body: list[Line]) -> tuple
         return "Taillard", _taillard
     if len(body) == 2 * jobs and all(_is_permutation(line, machines) for line in body[jobs:]):
         return "Taillard", _taillard
-    if len(size.words) == 2 and most(lambda line: _is_pairs(line, machines)):
+    plain = len(size.words) == 2 and most(lambda line: _is_pairs(line, machines))
+    # A short row of pairs can be a flexible job by chance, but then no machine comes twice in it.
+    revisits = any(len(set(line.words[::2])) * 2 != len(line.words) for line in body)
+    if fjs.job_lines(body, jobs) and (revisits or not plain or path.lower().endswith(".fjs")):
+        return "flexible job shop", fjs.read_jobs
+    if plain:
         return "OR-Library", _pairs
     if most(lambda line: len(line.words) == 4 + 2 * line.whole(3)):
         return "Singer–Pinedo", _singer_pinedo
-    if most(_is_flexible) or path.lower().endswith(".fjs"):
-        raise Unreadable(path, None, FLEXIBLE)
+    if any(map(fjs.is_job, body[:1])) or most(fjs.is_job) or path.lower().endswith(".fjs"):
+        return "flexible job shop", fjs.read_jobs
     return "OR-Library", _pairs
 
 
@@ -172,16 +121,6 @@ def _is_permutation(line: Line, machines: int) -> bool:
 def _is_pairs(line: Line, machines: int) -> bool:
     count = len(line.words)
     return count % 2 == 0 and all(line.whole(at) <= machines for at in range(0, count, 2))
-
-
-def _is_flexible(line: Line) -> bool:
-    """A count of operations, and for each a count of choices and that many pairs."""
-    at = 1
-    for _ in range(line.whole(0)):
-        if line.whole(at) < 1:
-            return False
-        at += 1 + 2 * line.whole(at)
-    return at == len(line.words)
 
 
 def _pairs(operations: Operations, body: list[Line], machines: int, findings: Findings) -> None:
