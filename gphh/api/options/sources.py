@@ -4,6 +4,7 @@ import os
 from typing import Any, cast
 
 from gphh.errors import GphhError, suggestion
+from gphh.files.formats.frame import Frame
 from gphh.files.options import OrderOptions
 from gphh.shop.objective import Objective
 from gphh.shop.orders import OrderBook
@@ -11,21 +12,26 @@ from gphh.shop.scenario import Scenario, load_scenario
 from gphh.storage import PathLike
 
 
-class SourceOptions(OrderOptions, total=False):
+class SourceSettings(OrderOptions, total=False):
     """Named as the flags. None counts as not given."""
 
-    scenario: PathLike | None
-    """A built-in scenario, such as `wt095`, or a scenario file."""
     jobs: int | None
     """Recorded jobs in an instance of the scenario."""
     warmup: int | None
     """Jobs that arrive before the recorded ones."""
     utilisation: float | None
     """The scenario's load."""
-    orders: PathLike | OrderBook | None
-    """An order table, a benchmark file, or orders that are already read."""
+    orders: PathLike | Frame | OrderBook | None
+    """An order table, a benchmark file, a DataFrame, or orders that are already read."""
     objective: str | None
     """`tardiness`, `flow-time`, `late-jobs`, `max-tardiness`, `max-flow-time` or `makespan`."""
+
+
+class SourceOptions(SourceSettings, total=False):
+    """Where the jobs come from."""
+
+    scenario: PathLike | None
+    """A built-in scenario, such as `wt095`, or a scenario file."""
 
 
 FOR_ORDERS = tuple(OrderOptions.__annotations__)
