@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
-from gphh.engine.events import NO_CHOICE, idle_weight
+from gphh.engine.events import NO_CHOICE
 from gphh.engine.floor import Floor
 from gphh.engine.jit.compiler import inline, kernel, spliced
 from gphh.engine.jit.records import Record, Signed
 from gphh.engine.kernels import UNLIMITED, choose, copy_state, follow, score_queue
+from gphh.engine.machines import idle_weight
 from gphh.engine.program import Program
 from gphh.shop.instance import Ints
 

@@ -8,7 +8,15 @@ import numpy as np
 from gphh.engine.events import FINISHED
 from gphh.engine.jit import lanes
 from gphh.engine.jit.compiler import kernel
-from gphh.engine.program import FEATURE_CODES, Program, assemble, calculate
+from gphh.engine.program import (
+    FEATURE_CODES,
+    Formula,
+    Program,
+    assemble,
+    assemble_formula,
+    calculate,
+    time_scale,
+)
 from gphh.engine.scoring import better
 from gphh.engine.simulator import Simulator
 from gphh.rules.formula import Node
@@ -19,10 +27,11 @@ from gphh.shop.instance import Floats, Instance, Ints
 @dataclass(frozen=True, eq=False)
 class Decisions:
     table: Floats
-    """[features, candidates + padding] In the order of `FEATURES`, not rescaled."""
+    """[features, candidates + padding] In the order of `FEATURES` and `columns`, not rescaled."""
     bounds: Ints
     """[decisions + 1] Decision d has the candidates from `bounds[d]` up to `bounds[d + 1]`."""
     mean_duration: float
+    columns: tuple[str, ...] = ()
 
     def __len__(self) -> int:
         return len(self.bounds) - 1
@@ -30,10 +39,12 @@ class Decisions:
     @property
     def features(self) -> dict[str, Floats]:
         """[candidates] for each feature."""
-        return dict(zip(FEATURE_CODES, self.table[:, : self.bounds[-1]], strict=True))
+        return dict(
+            zip([*FEATURE_CODES, *self.columns], self.table[:, : self.bounds[-1]], strict=True)
+        )
 
     def priorities(self, rule: Rule) -> Floats:
-        """[candidates] The rule's values."""
+        """[candidates] The values of `rule.formula`, at either kind of decision."""
         return self._replay(rule)[0][: self.bounds[-1]]
 
     def choices(self, rule: Rule) -> Ints:
@@ -42,7 +53,8 @@ class Decisions:
 
     def _replay(self, rule: Rule) -> tuple[Floats, Ints]:
         values, choices = np.empty(self.table.shape[1]), np.empty(len(self), np.int64)
-        _replay(assemble(rule, self.mean_duration), self.table, self.bounds, values, choices)
+        formula = assemble_formula(rule.formula, time_scale(rule, self.mean_duration), self.columns)
+        _replay(formula, self.table, self.bounds, values, choices)
         return values, choices
 
 
@@ -53,44 +65,50 @@ def record_decisions(
     count: int,
     min_queue: int = 2,
     max_queue: int | None = None,
+    routing: bool = False,
     seed: int = 0,
 ) -> Decisions:
-    """Up to `count` decisions, drawn evenly from a run under `rule`.
+    """Up to `count` decisions, drawn evenly from a run under `rule`: of the next job for a
+    machine or, with `routing`, of the centre for an operation.
 
     Only queues of at least `min_queue` jobs are drawn; longer ones than `max_queue` are cut to a
     random selection of that many.
     """
     simulator, random = Simulator(instance), np.random.default_rng(seed)
-    program = assemble(rule, instance.mean_duration)
-    lengths = np.array([len(simulator.queue(at)[0]) for at in _choices(simulator, program)])
+    program = assemble(rule, instance)
+    lengths = np.array(
+        [len(simulator.queue(at)[0]) for at in _choices(simulator, program, routing)]
+    )
     eligible = np.flatnonzero(lengths >= min_queue)
     drawn = set(random.permutation(eligible)[:count].tolist())
-    probes = [assemble(Rule(Node(name)), instance.mean_duration) for name in FEATURE_CODES]
+    leaves = map(Node, [*FEATURE_CODES, *instance.columns])
+    probes = [assemble(Rule(leaf, route=leaf), instance) for leaf in leaves]
     blocks = []
-    for index, at in enumerate(_choices(simulator, program)):
+    for index, at in enumerate(_choices(simulator, program, routing)):
         if index in drawn:
             kept = np.sort(random.permutation(lengths[index])[:max_queue])
             blocks.append(np.array([simulator.score(at, probe)[1][kept] for probe in probes]))
     bounds = np.cumsum([0, *(block.shape[1] for block in blocks)])
     table = np.hstack([*blocks, np.zeros((len(probes), lanes.WIDTH))])
-    return Decisions(table, bounds, instance.mean_duration)
+    return Decisions(table, bounds, instance.mean_duration, tuple(instance.columns))
 
 
-def _choices(simulator: Simulator, program: Program) -> Iterator[int]:
-    """The centre of each choice in a run, stopping just before the rule makes it."""
+def _choices(simulator: Simulator, program: Program, routing: bool) -> Iterator[int]:
+    """The centre of each choice of one kind in a run, stopping just before the rule makes it."""
     simulator.reset()
     at = simulator.next_choice(program)
     while at != FINISHED:
-        yield at
+        if (at == simulator.floor.router) == routing:
+            yield at
         at = simulator.follow(program, 1)
 
 
 @kernel
-def _replay(program: Program, table: Floats, bounds: Ints, values: Floats, choices: Ints) -> None:
+def _replay(formula: Formula, table: Floats, bounds: Ints, values: Floats, choices: Ints) -> None:
     for done in range(0, bounds[-1], lanes.WIDTH):
-        for index, code in enumerate(program.features):
-            lanes.store(program.registers, index * lanes.WIDTH, lanes.load(table[code], done))
-        lanes.store(values, done, calculate(program, lanes.WIDTH))
+        for index, code in enumerate(formula.features):
+            lanes.store(formula.registers, index * lanes.WIDTH, lanes.load(table[code], done))
+        lanes.store(values, done, calculate(formula, lanes.WIDTH))
     for index in range(len(choices)):
         best, first, waiting = (0, np.nan), bounds[index], bounds[index + 1] - bounds[index]
         for done in range(0, waiting, lanes.WIDTH):

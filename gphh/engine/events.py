@@ -1,15 +1,21 @@
-"""What happens on the floor between one choice and the next.
+"""What happens on the floor between one choice and the next."""
 
-Helpers read what they need before they write. The compiler cannot tell that two records differ,
-so it would load everything again after each store.
-"""
-
-import numpy as np
-
-from gphh.engine.floor import Clock, Floor, Queues
+from gphh.engine.floor import Floor
 from gphh.engine.jit import lanes
 from gphh.engine.jit.compiler import inline
 from gphh.engine.jit.records import Index, Signed
+from gphh.engine.machines import complete, free_machine, hold, hold_closed, start
+from gphh.engine.queues import (
+    alert,
+    arrive,
+    deliver,
+    join,
+    make_moves,
+    move_slots,
+    next_move,
+    route,
+    send,
+)
 
 FINISHED = -1
 """Every job that counts is done."""
@@ -26,22 +32,34 @@ NEXT_DRAW = 0x2545F4914F6CDD1D
 def advance(floor: Floor) -> int:
     """Runs to the next choice and returns its centre, or `FINISHED` or `AT_HORIZON`.
 
-    At one instant: completions, releases, starts that involve no choice, and then the choices,
-    centre by centre. An operation of no duration completes before the next choice is made.
+    At one instant: completions, releases, the moves of those jobs to their queues, starts that
+    involve no choice, and then the choices, centre by centre. An operation of no duration completes
+    before the next start is chosen.
     """
     clock, at = floor.clock, NO_CHOICE
+    if floor.general:  # noqa: SIM102
+        if floor.centres[floor.router].waiting > 0:
+            return floor.router
     while clock.unfinished > 0:
         if at != NO_CHOICE:
             return at
         if clock.alerts == 0:
             end, release = clock.next_end, floor.arrivals[clock.next_arrival].time
-            if min(end, release) >= clock.horizon:
+            now = min(end, release)
+            if floor.general:
+                now = min(now, next_move(floor))
+            if now >= clock.horizon:
                 return AT_HORIZON
-            clock.now = min(end, release)
-            if clock.next_alone & (end < release):
+            clock.now = now
+            # Short cuts for an event that is alone in its instant, as nearly all are.
+            if floor.general:
+                pass
+            elif clock.next_alone & (end < release) & (not clock.patient):
                 at = lone_completion(floor, clock.next_host)
                 continue
-            if release < end and release < floor.arrivals[Index(clock.next_arrival + 1)].time:
+            elif (release < end) & (not clock.patient) and (
+                release < floor.arrivals[Index(clock.next_arrival + 1)].time
+            ):
                 operation = next_release(floor)
                 hand_over(floor, floor.operations[operation].centre, operation)
                 continue
@@ -53,26 +71,51 @@ def advance(floor: Floor) -> int:
 def simultaneous_events(floor: Floor) -> int:
     """One round of the events of this instant, in full order. Returns a choice that is ripe."""
     clock = floor.clock
-    for host in range(len(floor.machines)):
-        if floor.ends[host] <= clock.now:
-            machine = floor.machines[host]
-            if complete(floor, Index(host)):
-                enqueue(floor, machine.next_centre, Index(machine.operation + 1), clock.now)
-                alert(floor, machine.next_centre)
-            alert(floor, machine.centre)
-    find_next_completion(floor)
+    if clock.next_end <= clock.now:
+        first, stop = Signed(0), len(floor.machines)
+        if clock.next_alone:
+            first, stop = Signed(clock.next_host), clock.next_host + 1
+        for host in range(first, stop):
+            if floor.ends[Index(host)] <= clock.now:
+                machine = floor.machines[Index(host)]
+                if complete(floor, Index(host)):
+                    go_on(floor, machine.operation)
+                alert(floor, machine.centre)
+        find_next_completion(floor)
     while floor.arrivals[clock.next_arrival].time <= clock.now:
-        operation = next_release(floor)
-        enqueue(floor, floor.operations[operation].centre, operation, clock.now)
-        alert(floor, floor.operations[operation].centre)
+        enter(floor, next_release(floor))
+    if floor.general:  # noqa: SIM102
+        if make_moves(floor):
+            return floor.router
     at = start_unopposed(floor)
     return at if clock.next_end > clock.now else NO_CHOICE
 
 
 @inline
+def go_on(floor: Floor, done: Index) -> None:
+    """A job leaves an operation for its next."""
+    if floor.general:
+        send(floor, Index(done + 1), floor.clock.now + floor.operations[done].lag)
+    else:
+        arrive(floor, Index(done + 1), floor.clock.now)
+
+
+@inline
+def enter(floor: Floor, first: Index) -> None:
+    """A job is released."""
+    if floor.general:
+        if floor.operations[first].waits_for:
+            deliver(floor, floor.operations[first].waits_for, floor.clock.now)
+        else:
+            send(floor, first, floor.clock.now)
+    else:
+        arrive(floor, first, floor.clock.now)
+
+
+@inline
 def lone_completion(floor: Floor, host: Index) -> int:
     """A short cut to the outcome of `simultaneous_events` for a completion that is alone in its
-    instant, as nearly all are. It gives way where the job could be back within that instant."""
+    instant. It gives way where the job could be back within that instant."""
     machine = floor.machines[host]
     at, following, operation = machine.centre, machine.next_centre, Index(machine.operation + 1)
     centre = floor.centres[at]
@@ -81,8 +124,7 @@ def lone_completion(floor: Floor, host: Index) -> int:
     if goes_on:
         now = floor.clock.now
         if following == at or now + floor.operations[operation].duration == now:
-            enqueue(floor, following, operation, now)
-            alert(floor, following)
+            arrive(floor, operation, now)
             alert(floor, at)
             return NO_CHOICE
         hand_over(floor, following, operation)
@@ -91,17 +133,19 @@ def lone_completion(floor: Floor, host: Index) -> int:
         return Signed(at)
     if centre.waiting == 1:
         centre.waiting, centre.work, centre.weight = 0, 0.0, 0.0
-        start(floor, at, Index(floor.queues.operation[centre.head]))
+        waiting = Index(floor.queues.operation[centre.head])
+        start(floor, at, waiting, floor.queues.duration[centre.head])
     return NO_CHOICE
 
 
 @inline
 def hand_over(floor: Floor, at: Index, operation: Index) -> None:
     """An operation reaches its centre with no rival at this instant: it starts, or it waits."""
+    duration = floor.operations[operation].duration
     if floor.centres[at].free > 0:
-        start(floor, at, operation)
+        start(floor, at, operation, duration)
     else:
-        enqueue(floor, at, operation, floor.clock.now)
+        join(floor, at, operation, duration, floor.clock.now)
 
 
 @inline
@@ -126,26 +170,34 @@ def next_release(floor: Floor) -> Index:
     index = floor.clock.next_arrival
     floor.clock.next_arrival = index + 1
     lanes.prefetch(floor.operations, floor.arrivals[Index(index + 1)].operation)
+    if floor.general:
+        mode = floor.operations[floor.arrivals[index].operation].first_mode
+        lanes.prefetch(floor.parts.mode_centre, mode)
+        lanes.prefetch(floor.parts.mode_duration, mode)
     return floor.arrivals[index].operation
 
 
 @inline
 def take(floor: Floor, at: int, position: int) -> None:
-    """Answers the choice that `advance` returned: starts the job at `position` in that queue."""
+    """Answers the choice that `advance` returned with the entry at `position` in that queue."""
     centre, queues = floor.centres[Index(at)], floor.queues
     slot, end = Index(centre.head + position), centre.head + centre.waiting
     operation, duration = Index(queues.operation[slot]), queues.duration[slot]
-    centre.work -= duration
-    centre.weight -= floor.operations[operation].weight
-    centre.waiting -= 1
     floor.clock.decisions, floor.clock.chosen = floor.clock.decisions + 1, operation
     if not floor.clock.imagined:
         # Rollouts keep one draw, so that they differ by the choices and not by luck.
         floor.clock.draw += NEXT_DRAW
-    if centre.free == 1:
-        centre.alerted = False
-        floor.clock.alerts -= 1
-    start(floor, Index(at), operation)
+    if floor.general:  # noqa: SIM102
+        if at == floor.router:
+            route(floor, position)
+            return
+    centre.work -= duration
+    centre.weight -= floor.operations[operation].weight
+    centre.waiting -= 1
+    if centre.waiting == 0:
+        centre.work = centre.weight = 0.0
+    answered(floor, Index(at))
+    start(floor, Index(at), operation, duration)
     while True:
         move_slots(queues, slot + 1, queues, slot)
         slot = Index(slot + lanes.WIDTH)
@@ -154,29 +206,41 @@ def take(floor: Floor, at: int, position: int) -> None:
 
 
 @inline
-def move_slots(source: Queues, first: int, target: Queues, to: int) -> None:
-    """Copies one lane's width of queue slots."""
-    operation, since = lanes.load(source.operation, first), lanes.load(source.since, first)
-    duration, ratio = lanes.load(source.duration, first), lanes.load(source.ratio, first)
-    lanes.store(target.operation, to, operation)
-    lanes.store(target.since, to, since)
-    lanes.store(target.duration, to, duration)
-    lanes.store(target.ratio, to, ratio)
+def wait(floor: Floor, at: int, operation: int, until: float) -> None:
+    """Answers a centre's choice by holding idle the free machine that suits `operation`."""
+    host = free_machine(floor, Index(at), floor.operations[Index(operation)])
+    floor.clock.decisions, floor.clock.chosen = floor.clock.decisions + 1, operation
+    answered(floor, Index(at))
+    hold(floor, Index(at), host, until)
+
+
+@inline
+def answered(floor: Floor, at: Index) -> None:
+    """Drops the alert, which is the last, of a centre that is about to use its last machine."""
+    if floor.centres[at].free == 1:
+        floor.centres[at].alerted = False
+        floor.clock.alerts -= 1
 
 
 @inline
 def start_unopposed(floor: Floor) -> int:
     """Starts each queue that fits on its free machines, and returns the first centre left over.
 
-    That centre is put last among the alerts, where `take` drops it.
+    That centre is put last among the alerts.
     """
     kept = 0
     for index in range(floor.clock.alerts):
         at = floor.alerts[index]
         centre = floor.centres[at]
-        if centre.waiting <= centre.free:
+        if floor.general:
+            if len(floor.parts.timing.closes) > 1:
+                hold_closed(floor, at)
+            if centre.free == 0:
+                centre.alerted = False
+                continue
+        if centre.waiting + floor.clock.patient <= centre.free:
             for slot in range(centre.head, centre.head + centre.waiting):
-                start(floor, at, Index(floor.queues.operation[slot]))
+                start(floor, at, Index(floor.queues.operation[slot]), floor.queues.duration[slot])
             centre.waiting, centre.work, centre.weight, centre.alerted = 0, 0.0, 0.0, False
         else:
             floor.alerts[kept] = at
@@ -185,88 +249,3 @@ def start_unopposed(floor: Floor) -> int:
             kept += 1
     floor.clock.alerts = kept
     return Signed(floor.alerts[kept - 1]) if kept > 0 else NO_CHOICE
-
-
-@inline
-def enqueue(floor: Floor, at: Index, operation: Index, since: float) -> None:
-    op = floor.operations[operation]
-    centre, queues = floor.centres[at], floor.queues
-    slot, duration, ratio = Index(centre.head + centre.waiting), op.duration, op.ratio
-    centre.waiting, centre.work = centre.waiting + 1, centre.work + duration
-    centre.weight += op.weight
-    queues.operation[slot], queues.since[slot] = operation, since
-    queues.duration[slot], queues.ratio[slot] = duration, ratio
-
-
-@inline
-def alert(floor: Floor, at: Index) -> None:
-    """Lists a centre if it has work to start."""
-    centre = floor.centres[at]
-    if centre.free > 0 and centre.waiting > 0 and not centre.alerted:
-        centre.alerted = True
-        floor.alerts[floor.clock.alerts] = at
-        floor.clock.alerts += 1
-
-
-@inline
-def start(floor: Floor, at: Index, operation: Index) -> None:
-    """Starts an operation now, on the first free machine of its centre."""
-    clock, op, centre = floor.clock, floor.operations[operation], floor.centres[at]
-    host = centre.first_machine
-    while centre.machines > 1 and floor.ends[host] < np.inf:
-        host = Index(host + 1)
-    if clock.imagined:
-        clock.idleness += idle_weight(clock, floor.machines[host].end, clock.now)
-    elif clock.logged:
-        floor.starts[operation] = clock.now
-        if centre.machines > 1:
-            floor.units[operation] = host - centre.first_machine
-    occupy(floor, at, host, operation, clock.now + op.duration)
-
-
-@inline
-def occupy(floor: Floor, at: Index, host: Index, operation: Index, end: float) -> None:
-    op, machine = floor.operations[operation], floor.machines[host]
-    onward, next_duration = op.next_centre, op.next_duration
-    centre, following = floor.centres[at], floor.centres[onward]
-    free, machines = centre.free, centre.machines
-    inbound, inbound_work = following.inbound, following.inbound_work
-    clock = floor.clock
-    if end <= clock.next_end:
-        clock.next_end, clock.next_host, clock.next_alone = end, host, end < clock.next_end
-    lanes.put(floor.ends, host, end)
-    machine.end = end
-    machine.operation, machine.centre, machine.next_centre = operation, at, onward
-    centre.free, centre.free_at = free - 1, end
-    following.inbound, following.inbound_work = inbound + 1, inbound_work + next_duration
-    if machines > 1:
-        for other in range(centre.first_machine, centre.first_machine + machines):
-            end = min(end, floor.machines[other].end)
-        centre.free_at = end
-
-
-@inline
-def complete(floor: Floor, host: Index) -> bool:
-    """Frees a machine, and says whether its job goes on to another operation."""
-    clock, machine = floor.clock, floor.machines[host]
-    op = floor.operations[machine.operation]
-    centre, following = floor.centres[machine.centre], floor.centres[machine.next_centre]
-    goes_on = machine.next_centre != len(floor.centres) - 1
-    free, inbound = centre.free + 1, following.inbound - 1
-    # With nothing inbound the sum is exactly 0, whatever rounding has left in it.
-    inbound_work = lanes.pick(inbound > 0, following.inbound_work - op.next_duration, 0.0)
-    lanes.put(floor.ends, host, np.inf)
-    centre.free = free
-    following.inbound, following.inbound_work = inbound, inbound_work
-    if not goes_on and op.recorded | clock.imagined:
-        clock.cost += op.weight * max(clock.now - op.due, 0.0)
-        clock.unfinished -= 1
-    return goes_on
-
-
-@inline
-def idle_weight(clock: Clock, begin: float, end: float) -> float:
-    """The integral of max(0, 1 − t/β) from `begin` to `end`, with t counted from the origin."""
-    first = min(max(begin - clock.origin, 0.0), clock.beta)
-    last = min(end - clock.origin, clock.beta)
-    return (last - first) * (1.0 - (first + last) / (2.0 * clock.beta))

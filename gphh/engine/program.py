@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -11,11 +12,12 @@ from gphh.engine.jit import lanes
 from gphh.engine.jit.compiler import inline
 from gphh.engine.jit.records import Index, Record, Table
 from gphh.engine.network import inference
+from gphh.errors import GphhError
 from gphh.rules.features import FEATURES
 from gphh.rules.formula import NUMBER, Node
 from gphh.rules.policy import Policy
 from gphh.rules.rule import Rule
-from gphh.shop.instance import Floats
+from gphh.shop.instance import Floats, Instance
 
 # A step combines the result so far, which stays in a register, with one operand from memory.
 LOAD, ADD, SUBTRACT, MULTIPLY, DIVIDE, MINIMUM, MAXIMUM = range(7)
@@ -33,6 +35,8 @@ CODES = {
 }
 """An operator's step when the result so far is its first argument, and when it is its second."""
 FEATURE_CODES = {name: code for code, name in enumerate(FEATURES)}
+TIMES = {name for name, each in FEATURES.items() if each.dimension == "time"}
+DEFAULT_ROUTE = Node("ECT")
 
 
 Place = tuple[str, int]
@@ -47,20 +51,30 @@ class Step(Record):
 STEP = Step.table(0).dtype
 
 
-class Program(NamedTuple):
-    """A formula with each distinct feature and subtree computed once, for eight jobs at a time.
-
-    A policy has no features and no steps, and `inference.Memory` describes its registers.
-    """
+class Formula(NamedTuple):
+    """Each distinct feature and subtree is computed once, for eight candidates at a time."""
 
     features: Table
-    """[features used] Their codes."""
+    """[features used] Their codes. Those of the instance's columns follow the built-in ones."""
     steps: Table
     """[steps] of `Step`."""
     registers: Floats
     """[(features used + steps + numbers) × lanes] One for each, in that order."""
     native: int = 0
     """The address of machine code that does the steps, if there is any."""
+
+
+class Program(NamedTuple):
+    """The fields of the sequencing `Formula`, and the routing one.
+
+    A policy has no features and no steps, and `inference.Memory` describes its registers.
+    """
+
+    features: Table
+    steps: Table
+    registers: Floats
+    native: int
+    route: Formula
     policy: int = 0
     """The address of the kernel that runs a policy, if this is one."""
 
@@ -69,19 +83,31 @@ class Program(NamedTuple):
         """How many jobs this program values in about a tenth of a second."""
         if self.policy:
             return inference.EFFORT
-        return 20_000_000 // (20 + len(self.features) + len(self.steps))
+        sizes = (len(each.features) + len(each.steps) for each in (self, self.route))
+        return 20_000_000 // (20 + max(sizes))
 
 
-def assemble(rule: Rule | Policy, mean_duration: float) -> Program:
-    """The program for `rule` in a shop with this mean duration."""
+def assemble(rule: Rule | Policy, instance: Instance | float) -> Program:
+    """The program for `rule` in the shop of this instance."""
+    known = isinstance(instance, Instance)
+    mean = instance.mean_duration if isinstance(instance, Instance) else instance
+    columns = tuple(instance.columns) if isinstance(instance, Instance) else ()
     if isinstance(rule, Policy):
-        registers = inference.registers_for(rule)
-        return Program(np.zeros(0, np.uint32), Step.table(0), registers, policy=inference.address())
-    return _assemble_formula(rule, mean_duration)
+        if known and instance.parts:  # type: ignore[union-attr]
+            raise GphhError("a neural policy runs only in the classic shop")
+        network = Formula(np.zeros(0, np.uint32), Step.table(0), inference.registers_for(rule))
+        return Program(*network, assemble_formula(DEFAULT_ROUTE), inference.address())
+    scale = time_scale(rule, mean)
+    route = assemble_formula(rule.route or DEFAULT_ROUTE, scale, columns)
+    return Program(*assemble_formula(rule.formula, scale, columns), route)
 
 
-def _assemble_formula(rule: Rule, mean_duration: float) -> Program:
-    scale = 1.0 if rule.mean_time is None else rule.mean_time / mean_duration
+def time_scale(rule: Rule, mean_duration: float) -> float:
+    return 1.0 if rule.mean_time is None else rule.mean_time / mean_duration
+
+
+def assemble_formula(formula: Node, scale: float = 1.0, columns: Sequence[str] = ()) -> Formula:
+    """`scale` multiplies the features that are times."""
     features: dict[str, int] = {}
     numbers: dict[str, int] = {}
     steps: list[tuple[int, Place]] = []
@@ -108,31 +134,39 @@ def _assemble_formula(rule: Rule, mean_duration: float) -> Program:
         if node.symbol == NUMBER:
             return constant(node.value)
         raw = ("feature", features.setdefault(node.symbol, len(features)))
-        if scale != 1.0 and FEATURES[node.symbol].dimension == "time":
+        if scale != 1.0 and node.symbol in TIMES:
             return apply("*", raw, constant(scale))
         return raw
 
-    result = place(rule.formula)
+    result = place(formula)
     if not steps:
         steps.append((LOAD, result))
     first = {"feature": 0, "step": len(features), "number": len(features) + len(steps)}
     registers = lanes.filled(0.0, (first["number"] + len(numbers)) * lanes.WIDTH)
     registers.reshape(-1, lanes.WIDTH)[first["number"] :].T[:] = list(map(float, numbers))
-    return Program(
-        np.array([FEATURE_CODES[name] for name in features], np.uint32),
+    return Formula(
+        np.array([_code(name, columns) for name in features], np.uint32),
         np.array([(code, (first[kind] + at) * lanes.WIDTH) for code, (kind, at) in steps], STEP),
         registers,
     )
 
 
+def _code(name: str, columns: Sequence[str]) -> int:
+    if name in FEATURE_CODES:
+        return FEATURE_CODES[name]
+    if name not in columns:
+        raise GphhError(f"the rule needs a numeric column {name!r}, which these jobs do not have")
+    return len(FEATURE_CODES) + columns.index(name)
+
+
 @inline
-def calculate(program: Program, count: int) -> lanes.Lanes:
+def calculate(formula: Formula, count: int) -> lanes.Lanes:
     """Runs the steps on the loaded features, of which the first `count` lanes matter."""
-    registers, value = program.registers, lanes.spread(0.0)
-    for index in range(len(program.steps)):
-        code = program.steps[index].code
-        other = lanes.load(registers, program.steps[index].operand)
-        target = (len(program.features) + index) * lanes.WIDTH
+    registers, value = formula.registers, lanes.spread(0.0)
+    for index in range(len(formula.steps)):
+        code = formula.steps[index].code
+        other = lanes.load(registers, formula.steps[index].operand)
+        target = (len(formula.features) + index) * lanes.WIDTH
         if code == LOAD:
             value = other
         elif code == ADD:

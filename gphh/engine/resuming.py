@@ -2,67 +2,109 @@
 
 import numpy as np
 
-from gphh.engine.events import alert, enqueue, occupy
 from gphh.engine.floor import Floor
 from gphh.engine.jit.compiler import kernel
-from gphh.engine.jit.records import Index
+from gphh.engine.jit.records import Index, Signed
 from gphh.engine.layout import empty_floor
+from gphh.engine.machines import occupy
+from gphh.engine.queues import arrive, send
+from gphh.engine.timing import opening
 from gphh.shop.instance import Floats, Instance, Ints, WorkInProcess
 
 
-def floor_in_process(instance: Instance, state: WorkInProcess) -> Floor:
-    """The floor at `state.now`. Jobs wait in the order in which they became ready."""
-    first, job = instance.routes[:-1], instance.job
-    started, done = ~np.isnan(state.start), ~np.isnan(state.end)
-    on_floor = started[first] | (instance.release <= state.now)
-    floor = empty_floor(instance, np.flatnonzero(~on_floor))
+def floor_in_process(instance: Instance, state: WorkInProcess) -> tuple[Floor, Floats]:
+    """The floor at `state.now`, and [operations] when the started ones end.
+
+    One that has overrun is expected to end now. Jobs wait in the order in which they became ready.
+    """
+    started, first = ~np.isnan(state.start), instance.routes[:-1]
+    released = started[first] | (instance.release <= state.now)
+    floor = empty_floor(instance, np.flatnonzero(~released))
     floor.clock["now"] = state.now
     floor.starts[:] = state.start
-    ends = known_ends(instance, state)
-    _assign_units(floor, instance, state)
 
-    ready = np.roll(state.end, 1)
-    ready[first] = np.where(on_floor, instance.release, np.nan)
+    centre = np.array(instance.centre, np.int64)
+    if state.centre is not None:
+        centre[started] = state.centre[started]
+    ends = np.array(state.end, np.float64)
+    order = np.flatnonzero(started)
+    order = order[np.lexsort((np.nan_to_num(ends, nan=np.inf)[order], state.start[order]))]
+    _assign_units(floor, order, centre, state)
+    _replay(floor, order, centre, instance.modes.duration_at(centre), ends)
+
+    completion = instance.completion(state.end)
+    ready = np.roll(state.end if instance.lag is None else state.end + instance.lag, 1)
+    ready[first] = np.where(released, instance.release, np.nan)
+    if instance.parent is not None:
+        _resume_assemblies(floor, instance.parent, completion, ready, started)
     waiting = np.flatnonzero(~started & ~np.isnan(ready))
-    waiting = waiting[np.argsort(ready[waiting], kind="stable")]
-    _place(floor, np.flatnonzero(started & ~done), ends, waiting, ready)
+    _line_up(floor, waiting[np.argsort(ready[waiting], kind="stable")], ready)
 
-    finished = np.flatnonzero(
-        done & (floor.operations["later"] == 0) & floor.operations["recorded"]
-    )
-    late = np.maximum(state.end[finished] - instance.due[job[finished]], 0.0)
-    floor.clock["cost"] = late @ instance.weight[job[finished]]
-    floor.clock["unfinished"] -= len(finished)
-    return floor
+    recorded = slice(instance.recorded.start, instance.recorded.stop)
+    costs = instance.costs(completion)[recorded][~np.isnan(completion[recorded])]
+    floor.clock["cost"] = costs.sum() if instance.objective.additive else costs.max(initial=0.0)
+    floor.clock["unfinished"] -= len(costs)
+    return floor, ends
 
 
-def known_ends(instance: Instance, state: WorkInProcess) -> Floats:
-    """[operations] When started operations end. One that has overrun is expected to end now."""
-    expected = np.maximum(state.start + instance.duration, state.now)
-    return np.where(np.isnan(state.end), expected, state.end)
-
-
-def _assign_units(floor: Floor, instance: Instance, state: WorkInProcess) -> None:
-    """Orders do not say which machine of a centre ran what: take the first that was free."""
-    busy_until = np.full(len(floor.machines), -np.inf)
-    firsts = floor.centres["first_machine"]
-    started = np.flatnonzero(~np.isnan(state.start))
+def _assign_units(floor: Floor, order: Ints, centre: Ints, state: WorkInProcess) -> None:
+    """Where the orders do not say which machine of a centre ran what: the first that was free."""
+    busy_until, firsts = np.full(len(floor.machines), -np.inf), floor.centres["first_machine"]
     ends = np.nan_to_num(state.end, nan=np.inf)
-    for operation in started[np.lexsort((ends[started], state.start[started]))]:
-        at = instance.centre[operation]
-        free_from = np.maximum(busy_until[firsts[at] : firsts[at + 1]], state.start[operation])
-        floor.units[operation] = free_from.argmin()
-        host = firsts[at] + floor.units[operation]
+    given = np.zeros(len(centre), np.int64) if state.unit is None else state.unit
+    claims = order[(given[order] > 0) & np.isinf(ends[order])]
+    claimed_from = np.full(len(floor.machines), np.inf)
+    claimed_from[firsts[centre[claims]] + given[claims] - 1] = state.start[claims]
+    for operation in order:
+        hosts = slice(firsts[centre[operation]], firsts[centre[operation] + 1])
+        free_from = np.maximum(busy_until[hosts], state.start[operation])
+        free_from[claimed_from[hosts] < ends[operation]] = np.inf
+        unit = given[operation] - 1 if given[operation] else free_from.argmin()
+        floor.units[operation], host = unit, hosts.start + unit
         busy_until[host] = max(busy_until[host], ends[operation])
 
 
+def _resume_assemblies(
+    floor: Floor, parent: Ints, completion: Floats, ready: Floats, started: np.ndarray
+) -> None:
+    """Delivers what is done and released, and holds back in `ready` what still lacks something."""
+    assemblies, operations = floor.parts.assemblies[1:], floor.operations[:-1]
+    firsts, done = assemblies["operation"], np.flatnonzero((parent >= 0) & ~np.isnan(completion))
+    numbers = np.searchsorted(operations["job"][firsts], parent[done])
+    assemblies["missing"] -= np.bincount(numbers, minlength=len(firsts)) + ~np.isnan(ready[firsts])
+    latest = np.nan_to_num(ready[firsts], nan=-np.inf)
+    np.maximum.at(latest, numbers, completion[done])
+    assemblies["ready"] = latest
+    ready[firsts] = np.where(assemblies["missing"] == 0, latest, np.nan)
+    assemblies["missing"][started[firsts]] = -1  # Under way, so no delivery starts it again.
+
+
 @kernel
-def _place(floor: Floor, running: Ints, ends: Floats, waiting: Ints, ready: Floats) -> None:
-    for operation in running:
-        at = floor.operations[operation].centre
-        host = Index(floor.centres[at].first_machine + floor.units[operation])
-        occupy(floor, at, host, Index(operation), ends[operation])
+def _replay(floor: Floor, order: Ints, centre: Ints, duration: Floats, ends: Floats) -> None:
+    """Puts the started operations on their machines, and fills in the ends of the running ones."""
+    now = floor.clock.now
+    for operation in order:
+        at, op = Index(centre[operation]), floor.operations[operation]
+        host = Signed(floor.centres[at].first_machine + floor.units[operation])
+        begun, setup = floor.starts[operation], floor.setup(host, at, op)
+        if np.isnan(ends[operation]):
+            if floor.general:
+                begun = opening(floor.parts.timing, host, begun)
+            expected = floor.end_of(host, begun, setup + duration[operation])
+            ends[operation] = max(expected, now)
+            occupy(floor, at, Index(host), Index(operation), ends[operation])
+            floor.machines[host].overrun = expected < now
+        if floor.general:
+            placement = floor.parts.placements[operation]
+            placement.end, placement.setup, placement.centre = ends[operation], setup, at
+            floor.machines[host].family = op.family
+
+
+@kernel
+def _line_up(floor: Floor, waiting: Ints, ready: Floats) -> None:
     for operation in waiting:
-        at = floor.operations[operation].centre
-        enqueue(floor, at, Index(operation), ready[operation])
-        alert(floor, at)
+        if floor.general:  # noqa: SIM102
+            if floor.operations[operation].choices > 1 or ready[operation] > floor.clock.now:
+                send(floor, Index(operation), max(ready[operation], floor.clock.now))
+                continue
+        arrive(floor, Index(operation), ready[operation])

@@ -8,32 +8,40 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from gphh.engine.floor import Floor
+from gphh.engine.floor import Floor, Operation
 from gphh.engine.jit import lanes, native
 from gphh.engine.jit.compiler import inline
 from gphh.engine.jit.records import Index
+from gphh.engine.jit.variants import is_general
 from gphh.engine.network import inference
-from gphh.engine.program import Program, calculate
+from gphh.engine.program import Formula, Program, calculate
 from gphh.rules.features import FEATURES
 
 COMPUTES = [inline(feature.compute) for feature in FEATURES.values()]
+BUILT_IN = len(FEATURES)
 
 
 @inline
 def score(floor: Floor, at: int, program: Program) -> int:
     """Writes the rule's values for a centre's queue to `floor.values`, and returns its choice."""
-    if program.policy:
-        return inference.call(program.policy, floor, at, program.registers)
+    formula = Formula(program.features, program.steps, program.registers, program.native)
+    policy = program.policy
+    if floor.general:
+        floor.clock.scored = at
+        if at == floor.router:
+            formula, policy = program.route, 0
+    if policy:
+        return inference.call(policy, floor, at, program.registers)
     head, waiting = floor.centres[Index(at)].head, floor.centres[Index(at)].waiting
     best, done = (0, np.nan), 0
     while True:
         count = min(waiting - done, lanes.WIDTH)
-        measure(floor, head + done, count, program.features, program.registers)
-        if program.native:
-            native.call(program.native, program.registers)
-            values = lanes.load(program.registers, len(program.features) * lanes.WIDTH)
+        measure(floor, head + done, count, formula.features, formula.registers)
+        if formula.native:
+            native.call(formula.native, formula.registers)
+            values = lanes.load(formula.registers, len(formula.features) * lanes.WIDTH)
         else:
-            values = calculate(program, count)
+            values = calculate(formula, count)
         lanes.store(floor.values, done, values)
         best = better(best, values, done, count)
         done += lanes.WIDTH
@@ -61,6 +69,11 @@ def _waiting(floor: Floor, slot: Index) -> Any:
     return floor.operations[Index(floor.queues.operation[slot])]
 
 
+@inline
+def _column(floor: Floor, op: Operation, code: int) -> float:
+    return floor.columns[op.job, code - BUILT_IN]
+
+
 @intrinsic
 def measure(typing: Any, floor: Any, slot: Any, count: Any, codes: Any, registers: Any) -> Any:
     """Fills a register for each feature in `codes`, for the `count` jobs from `slot` on.
@@ -84,31 +97,38 @@ def measure(typing: Any, floor: Any, slot: Any, count: Any, codes: Any, register
             value, kind = call(compute, (floor, op_kind, types.uint64), state, op, place)
             return context.cast(builder, value, kind, types.float64)
 
+        def fill_one_by_one(compute: Any, argument: Any = None) -> None:
+            numbers = builder.bitcast(target, memory.type)
+            with cgutils.for_range(builder, lane_count) as lane:
+                op, op_kind, place = job_in(lane.index)
+                value = value_of(compute, op, op_kind, argument or place)
+                builder.store(value, builder.gep(numbers, [lane.index]))
+
+        def fill_all(compute: Any) -> None:
+            vector = lanes.VECTOR(ir.Undefined)
+            for index, job in enumerate(jobs):
+                value = value_of(compute, *job)
+                vector = builder.insert_element(vector, value, cgutils.int32_t(index))
+            builder.store(vector, target, align=8)
+
         state, first, lane_count = values[:3]
         wanted = context.make_array(codes)(context, builder, values[3])
         memory = context.make_array(registers)(context, builder, values[4]).data
         jobs = [job_in(cgutils.intp_t(lane)) for lane in range(lanes.WIDTH)]
         with cgutils.for_range(builder, wanted.nitems) as each:
             target = builder.gep(builder.bitcast(memory, lanes.VECTOR.as_pointer()), [each.index])
-            end = builder.append_basic_block("measured")
-            switch = builder.switch(builder.load(builder.gep(wanted.data, [each.index])), end)
-            for code, (feature, compute) in enumerate(
-                zip(FEATURES.values(), COMPUTES, strict=True)
-            ):
-                switch.add_case(code, case := builder.append_basic_block(feature.name))
+            code = builder.load(builder.gep(wanted.data, [each.index]))
+            column, end = (builder.append_basic_block(name) for name in ("column", "measured"))
+            switch = builder.switch(code, column)
+            for number, feature in enumerate(FEATURES.values()):
+                switch.add_case(number, case := builder.append_basic_block(feature.name))
                 builder.position_at_end(case)
-                if feature.costly:
-                    numbers = builder.bitcast(target, memory.type)
-                    with cgutils.for_range(builder, lane_count) as lane:
-                        value = value_of(compute, *job_in(lane.index))
-                        builder.store(value, builder.gep(numbers, [lane.index]))
-                else:
-                    vector = lanes.VECTOR(ir.Undefined)
-                    for index, job in enumerate(jobs):
-                        value = value_of(compute, *job)
-                        vector = builder.insert_element(vector, value, cgutils.int32_t(index))
-                    builder.store(vector, target, align=8)
+                loops = feature.loops == "always" or (feature.loops and is_general(floor))
+                (fill_one_by_one if loops else fill_all)(COMPUTES[number])
                 builder.branch(end)
+            builder.position_at_end(column)
+            fill_one_by_one(_column, builder.zext(code, cgutils.intp_t))
+            builder.branch(end)
             builder.position_at_end(end)
 
     return types.void(floor, types.intp, types.intp, codes, registers), emit

@@ -10,7 +10,7 @@ from gphh.engine.floor import Floor
 from gphh.engine.kernels import UNLIMITED
 from gphh.engine.layout import carry_over, empty_floor, twin
 from gphh.engine.program import Program, assemble
-from gphh.engine.resuming import floor_in_process, known_ends
+from gphh.engine.resuming import floor_in_process
 from gphh.progress import Progress, silent
 from gphh.rules.library import AnyRule
 from gphh.shop.instance import Floats, Instance, Ints, Stream
@@ -39,22 +39,24 @@ class Simulator:
         self.reset()
 
     def objective(self, rule: AnyRule, *, queue_limit: int | None = None, seed: int = 0) -> float:
-        """Mean weighted tardiness, or infinity as soon as a queue outgrows `queue_limit`."""
+        """The instance's objective, or infinity as soon as a queue outgrows `queue_limit`."""
         self.reset(seed)
         self.floor.clock["logged"] = False
-        if not self.finish(assemble(rule, self.instance.mean_duration), queue_limit):
+        if not self.finish(assemble(rule, self.instance), queue_limit):
             return np.inf
-        return float(self.floor.clock["cost"]) / len(self.instance.recorded)
+        jobs = len(self.instance.recorded) if self.instance.objective.additive else 1
+        return float(self.floor.clock["cost"]) / jobs
 
     def schedule(self, rule: AnyRule, *, seed: int = 0, progress: Progress = silent) -> Schedule:
         self.reset(seed)
-        self.finish(assemble(rule, self.instance.mean_duration), progress=progress)
+        self.finish(assemble(rule, self.instance), progress=progress)
         return self.result()
 
     def reset(self, seed: int = 0) -> None:
         """Back to the start. `seed` matters only to a rule that draws random numbers."""
         kernels.copy_state(self._initial, self.floor)
-        self.floor.clock["draw"] = np.random.SeedSequence(seed).generate_state(1, np.uint64)[0] >> 1
+        (draw,) = np.random.SeedSequence(seed).generate_state(1, np.uint64).tolist()
+        self.floor.clock["draw"] = draw >> 1
         self.floor.starts[:] = self._initial.starts
 
     def finish(
@@ -63,7 +65,7 @@ class Simulator:
         """Follows the rule to the end, in slices short enough for Ctrl-C. False if cut off."""
         limit = UNLIMITED if queue_limit is None else queue_limit
         while (at := self.follow(program, program.effort, limit)) != FINISHED:
-            if self.floor.centres[at]["waiting"] > limit:
+            if self.floor.centres[at]["waiting"] > limit and at != self.floor.router:
                 return False
             progress(*self.extent(), "")
         return True
@@ -97,6 +99,10 @@ class Simulator:
     def choose(self, at: int, position: int) -> None:
         kernels.choose(self.floor, at, position)
 
+    def wait(self, at: int, operation: int, until: float) -> None:
+        """Answers the present choice by holding a machine idle for an operation still to come."""
+        kernels.wait_for(self.floor, at, operation, until)
+
     def obey(self, at: int, program: Program) -> None:
         """Lets the rule make the present choice, and runs on to the next."""
         kernels.follow(self.floor, program, at, self.floor.clock["valued"] + 1, UNLIMITED)
@@ -110,13 +116,17 @@ class Simulator:
         """The schedule so far."""
         instance, floor = self.instance, self.floor
         start = floor.starts.copy()
-        end = start + instance.duration
-        if instance.in_process is not None:
-            known = known_ends(instance, instance.in_process)
-            end = np.where(np.isnan(known), end, known)
-        unit = floor.units.astype(np.int64) + 1
-        unit[np.isnan(start)] = 0
-        return Schedule(instance, start, end, unit, instance.centre, np.zeros(len(start)))
+        begun = ~np.isnan(start)
+        unit = np.where(begun, floor.units.astype(np.int64) + 1, 0)
+        if not floor.general:
+            end = start + instance.duration
+            if self._known_ends is not None:
+                end = np.where(np.isnan(self._known_ends), end, self._known_ends)
+            return Schedule(instance, start, end, unit, instance.centre, np.zeros(len(start)))
+        placed = floor.parts.placements
+        end, setup = np.where(begun, placed["end"], np.nan), np.where(begun, placed["setup"], 0.0)
+        centre = np.where(begun, placed["centre"], instance.centre)
+        return Schedule(instance, start, end, unit, centre, setup)
 
     def _fetch_arrivals(self, stream: Stream) -> None:
         began, before, jobs = time.perf_counter(), self.floor, self.instance.job_count
@@ -127,15 +137,16 @@ class Simulator:
 
     def _lay_out(self, instance: Instance) -> None:
         self.instance = instance
-        self._initial = _initial_floor(instance)
+        self._initial, self._known_ends = _initial_floor(instance)
         self.floor = twin(self._initial)._replace(starts=self._initial.starts.copy())
+        kernels.copy_state(self._initial, self.floor)
 
 
-def _initial_floor(instance: Instance) -> Floor:
+def _initial_floor(instance: Instance) -> tuple[Floor, Floats | None]:
     if instance.in_process is not None:
         return floor_in_process(instance, instance.in_process)
     floor = empty_floor(instance, np.arange(instance.job_count))
     last_arrival = instance.recorded.stop + STRAGGLER_ARRIVALS
     if instance.stream is not None and instance.job_count < last_arrival:
         floor.clock["horizon"] = instance.release[-1]
-    return floor
+    return floor, None

@@ -60,6 +60,10 @@ class Modes:
         """[operations]"""
         return np.add.reduceat(self.duration, self.bounds[:-1]) / np.diff(self.bounds)
 
+    def duration_at(self, centre: Ints) -> Floats:
+        """[operations] The duration of each at `centre`, which must be one of its own."""
+        return np.asarray(self.duration[self.centre == centre[self.operation]], np.float64)
+
 
 @dataclass(frozen=True, eq=False)
 class Setups:
@@ -132,8 +136,9 @@ class Instance:
     @property
     def modes(self) -> Modes:
         """`alternatives`, or else each operation's only mode."""
-        only = np.arange(len(self.centre) + 1)
-        return self.alternatives or Modes(only, self.centre, self.duration)
+        return self.alternatives or Modes(
+            np.arange(len(self.centre) + 1), self.centre, self.duration
+        )
 
     @property
     def job_count(self) -> int:
@@ -148,6 +153,23 @@ class Instance:
     def work(self) -> Floats:
         """[jobs] The total duration of each job."""
         return np.add.reduceat(self.duration, self.routes[:-1])
+
+    def implied(self) -> tuple[Floats, Floats]:
+        """[jobs] Due dates and weights as rules see them.
+
+        A component without a date has its parent's weight, and is due when the parent must start.
+        """
+        if self.parent is None:
+            return self.due, self.weight
+        due, weight = self.due.astype(np.float64), self.weight.astype(np.float64)
+        steps = self.duration if self.lag is None else self.duration + self.lag
+        lead_time = np.add.reduceat(steps, self.routes[:-1])
+        undated = np.flatnonzero(np.isinf(due) & (self.parent >= 0))
+        while (known := np.isfinite(due[self.parent[undated]])).any():
+            jobs, parents = undated[known], self.parent[undated[known]]
+            due[jobs], weight[jobs] = due[parents] - lead_time[parents], weight[parents]
+            undated = undated[~known]
+        return due, weight
 
     def completion(self, end: Floats) -> Floats:
         """[jobs] When each is complete, given the `end` of each operation."""

@@ -28,8 +28,7 @@ class Schedule:
     @property
     def duration(self) -> Floats:
         """[operations] The working time at the centre where each ran, without the set-up."""
-        modes = self.instance.modes
-        return modes.duration[modes.centre == self.centre[modes.operation]]
+        return self.instance.modes.duration_at(self.centre)
 
     @property
     def completion(self) -> Floats:

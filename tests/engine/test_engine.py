@@ -6,10 +6,9 @@ from dataclasses import replace
 import numpy as np
 import oracle
 import pytest
-from shops import SHAPES, jobs_in, random_rule, random_shop, shop_of, under_way
+from shops import SHAPES, assert_agrees, jobs_in, random_rule, random_shop, shop_of, under_way
 
 from gphh import load_rule
-from gphh.engine import simulator as simulation
 from gphh.engine.program import assemble
 from gphh.engine.simulator import Simulator
 from gphh.rules.library import MANUAL_RULES
@@ -17,15 +16,6 @@ from gphh.shop.scenario import load_scenario
 
 SEEDS = range(40)
 SMALL = load_scenario("wt095", jobs=60, warmup=20)
-
-
-def assert_agrees(instance, rule, case=None):
-    expected, simulator = oracle.simulate(instance, rule), Simulator(instance)
-    schedule = simulator.schedule(rule)
-    for name in ("start", "end", "unit"):
-        assert getattr(schedule, name).tolist() == expected.column(name), (name, case, rule)
-    assert schedule.objective == pytest.approx(expected.objective)
-    assert simulator.objective(rule) == pytest.approx(expected.objective)
 
 
 def test_a_case_worked_out_in_full():
@@ -119,7 +109,7 @@ def test_one_simulator_serves_rule_after_rule():
 
 def test_pausing_changes_nothing():
     instance, rule = random_shop(3, **SHAPES["many machines"]), load_rule("PT + WINB - WKR")
-    simulator, program = Simulator(instance), assemble(rule, instance.mean_duration)
+    simulator, program = Simulator(instance), assemble(rule, instance)
     pauses = 0
     while simulator.follow(program, 3) >= 0:
         pauses += 1
@@ -150,7 +140,7 @@ class ShortJobsForEver:
 
 
 def test_a_job_that_the_rule_starves_is_scheduled_in_the_end(monkeypatch):
-    monkeypatch.setattr(simulation, "STRAGGLER_ARRIVALS", 500)
+    monkeypatch.setattr("gphh.engine.simulator.STRAGGLER_ARRIVALS", 500)
     schedule = Simulator(ShortJobsForEver().first(3)).schedule(load_rule("PT"))
     assert 500 <= schedule.start[0] == schedule.instance.job_count - 1
 

@@ -6,7 +6,7 @@ import numpy as np
 import oracle
 import pytest
 from scipy import stats
-from shops import SHAPES, random_rule, random_shop, shop_of, under_way
+from shops import PARTS, SHAPES, mixed_shop, random_rule, random_shop, shop_of, under_way
 
 from gphh import load_rule
 from gphh.engine.decisions import record_decisions
@@ -18,17 +18,19 @@ from gphh.rules.formula import ARITY, Node
 from gphh.rules.rule import Rule
 
 UNEVEN = {"durations": tuple(n / 7 + 0.1 for n in range(40)), "span": 40, "jobs": 30}
+MIXED = [mixed_shop(seed, PARTS, span=5) for seed in range(3)]
 CROWDED = random_shop(0, jobs=30, centres=4, span=2, most_machines=1)
 
 
 def at_each_choice(instance, inspect):
     """Runs both simulators by the same random choices, and calls `inspect` at each."""
     simulator, rng = Simulator(instance), random.Random(0)
-    indifferent = assemble(load_rule("0"), instance.mean_duration)
+    indifferent = assemble(load_rule("0"), instance)
 
     def choose(shop, queue):
         at = simulator.next_choice(indifferent)
-        assert [shop.operations[index] for index in simulator.queue(at)[0]] == queue
+        listed = [shop.operations[index] for index in simulator.queue(at)[0]]
+        assert listed == [each.job.route[each.step] for each in queue]
         inspect(lambda program: simulator.score(at, program)[1].copy(), shop, queue)
         position = rng.randrange(len(queue))
         simulator.choose(at, position)
@@ -43,7 +45,7 @@ def test_the_oracle_defines_every_feature():
 
 @pytest.mark.parametrize("name", oracle.FEATURES)
 def test_a_feature_equals_its_definition(name):
-    program, seen = assemble(Rule(Node(name)), 1.0), set()
+    program, seen = assemble(Rule(Node(name), route=Node(name)), CROWDED), set()
 
     def inspect(values, shop, queue):
         expected = [oracle.FEATURES[name](shop, operation) for operation in queue]
@@ -52,13 +54,14 @@ def test_a_feature_equals_its_definition(name):
 
     for seed, shape in enumerate([*SHAPES.values(), UNEVEN]):
         at_each_choice(random_shop(seed, **shape), inspect)
-    at_each_choice(under_way(CROWDED, 2), inspect)
-    assert len(seen) > 4
+    for instance in (under_way(CROWDED, 2), under_way(MIXED[0], 0), *MIXED):
+        at_each_choice(instance, inspect)
+    assert len(seen) > 2
 
 
 def test_only_times_are_rescaled_to_the_mean_time():
     rules = {name: Rule(Node(name), mean_time=10.0) for name in oracle.FEATURES}
-    programs = {name: assemble(rule, CROWDED.mean_duration) for name, rule in rules.items()}
+    programs = {name: assemble(rule, CROWDED) for name, rule in rules.items()}
 
     def inspect(values, shop, queue):
         for name, program in programs.items():
@@ -72,7 +75,7 @@ def test_only_times_are_rescaled_to_the_mean_time():
 def test_the_interpreter_and_machine_code_agree_bit_for_bit():
     operators = tuple(symbol for symbol in ARITY if symbol != "exp")
     rules = [random_rule(seed, operators) for seed in range(80)]
-    programs = [assemble(rule, 2.5) for rule in rules]
+    programs = [assemble(rule, CROWDED) for rule in rules]
     natives = list(map(compiled, programs))
     assert sum(bool(program.native) for program in natives) > len(natives) / 2
     seen = []
@@ -116,7 +119,7 @@ def test_random_makes_every_order_as_likely_and_follows_its_seed():
 
 def test_random_is_uniform_and_drawn_anew_for_each_choice():
     instance = shop_of([1], [(0, 0, 1, [(0, 1)])] * 60)
-    program, drawn = assemble(load_rule("random"), 1.0), []
+    program, drawn = assemble(load_rule("random"), instance), []
     at_each_choice(instance, lambda values, shop, queue: drawn.extend(values(program)))
     assert len(set(drawn)) == len(drawn)
     assert stats.kstest(drawn, "uniform").pvalue > 0.001

@@ -1,5 +1,6 @@
 """Small shops for the tests of the engine and the planners, and what a schedule must satisfy."""
 
+import math
 import random
 from dataclasses import replace
 from pathlib import Path
@@ -7,9 +8,11 @@ from pathlib import Path
 import numpy as np
 import oracle
 
+from gphh.engine.simulator import Simulator
 from gphh.rules.formula import ARITY, Node, number
 from gphh.rules.rule import Rule
-from gphh.shop.instance import Instance, WorkInProcess
+from gphh.shop.instance import Instance, Modes, Setups, WorkInProcess
+from gphh.shop.objective import Objective
 
 # Sums of these are exact in any order, so two simulators meet the same ties.
 WITH_TIES = (0, 0, 1, 1, 2, 3, 4)
@@ -76,7 +79,55 @@ def random_shop(seed, centres=3, most_machines=3, **shape):
     return shop_of(machines, random_jobs(rng, centres=centres, **shape))
 
 
-def random_rule(seed, operators=tuple(ARITY)):
+PARTS = ("alternatives", "setups", "closed", "lag", "parent")
+
+
+def mixed_shop(seed, parts=None, **shape):
+    """A random shop with any objective and these `parts`, or else with some drawn at random."""
+    rng, shop = random.Random(f"mixed {seed}"), random_shop(seed, **{"centres": 4} | shape)
+    durations, centres = shape.get("durations", WITH_TIES), len(shop.machines)
+    parts = parts or rng.sample(PARTS, rng.randint(1, len(PARTS)))
+
+    def drawn(values, *size):
+        return np.reshape([rng.choice(values) for _ in range(np.prod(size))], size)
+
+    def windows():
+        return np.cumsum(drawn((0.5, 1, 2, 5), rng.choice((0, 1, 12)) * 2)).reshape(-1, 2) * 1.0
+
+    operations, changes = len(shop.centre), {"objective": rng.choice(list(Objective))}
+    if "alternatives" in parts:
+        # Means and shares are exact over one, two or four.
+        counts = drawn([count for count in (1, 2, 2, 4) if count <= centres], operations)
+        listed = [centre for count in counts for centre in rng.sample(range(centres), count)]
+        times = drawn(durations, len(listed)) * 1.0
+        modes = Modes(np.cumsum([0, *counts]), np.array(listed), times)
+        changes |= {"centre": modes.first_centre, "duration": modes.mean_duration}
+        changes["alternatives"] = modes
+    if "setups" in parts:
+        times, default = drawn((0, 0.5, 1, 3, np.nan), 2, 3, 3), drawn((0.0, 2.0), centres)
+        changes["setups"] = Setups(
+            drawn(range(4), operations), times, drawn((0, 1), centres), default
+        )
+    if "closed" in parts:
+        common = windows()
+        changes["closed"] = tuple(
+            rng.choice((common, windows())) for _ in range(sum(shop.machines))
+        )
+    if "lag" in parts:
+        changes["lag"] = drawn((0, 0, 0.5, 1, 6), operations)
+    if "parent" in parts:
+        order, parent = (
+            rng.sample(range(shop.job_count), shop.job_count),
+            np.full(shop.job_count, -1),
+        )
+        for place, job in enumerate(order[1:], start=1):
+            parent[job] = rng.choice((-1, rng.choice(order[:place])))
+        undated = (parent >= 0) & drawn((True, True, False), shop.job_count)
+        changes |= {"parent": parent, "due": np.where(undated, np.inf, shop.due)}
+    return replace(shop, **changes)
+
+
+def random_rule(seed, operators=tuple(ARITY), routed=False):
     """Any formula over any features. The largest number brings infinities, and so NaN."""
     rng = random.Random(seed)
 
@@ -88,7 +139,10 @@ def random_rule(seed, operators=tuple(ARITY)):
             return number(rng.choice((0, 1, 2, -3, 0.1, 1e308)))
         return Node(rng.choice(list(oracle.FEATURES)))
 
-    return Rule(tree(rng.randint(1, 5)), mean_time=rng.choice((None, None, 50.0, 0.7)))
+    formula, mean_time = tree(rng.randint(1, 5)), rng.choice((None, None, 50.0, 0.7))
+    return Rule(
+        formula, mean_time=mean_time, route=rng.choice((None, tree(2), tree(3))) if routed else None
+    )
 
 
 def under_way(instance, seed):
@@ -100,7 +154,25 @@ def under_way(instance, seed):
     started, done = start < now, (start < now) & (end <= now)
     state = WorkInProcess(now, np.where(started, start, np.nan), np.where(done, end, np.nan))
     planned = instance.duration * [rng.choice((1, 1, 0.25)) for _ in start]
+    if instance.parts:
+        state = replace(state, centre=np.array(past.column("centre")))
+        state = replace(state, unit=np.where(started, past.column("unit"), 0))
+    if modes := instance.alternatives:
+        shorter = modes.duration * [rng.choice((1, 1, 0.25)) for _ in modes.centre]
+        instance = replace(instance, alternatives=replace(modes, duration=shorter))
+        planned = instance.alternatives.mean_duration
     return replace(instance, duration=planned, in_process=state)
+
+
+def assert_agrees(instance, rule, case=None):
+    """The engine and the plain simulator give the same schedule, which is returned."""
+    expected, simulator = oracle.simulate(instance, rule), Simulator(instance)
+    schedule = simulator.schedule(rule)
+    for name in ("centre", "start", "end", "unit", "setup"):
+        assert getattr(schedule, name).tolist() == expected.column(name), (name, case)
+    assert math.isclose(schedule.objective, expected.objective)
+    assert math.isclose(simulator.objective(rule), expected.objective)
+    return schedule
 
 
 def assert_feasible(schedule):

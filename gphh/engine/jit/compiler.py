@@ -13,6 +13,10 @@ import numba
 from numba.core import event
 
 from gphh.engine.jit.cache import KernelCache
+from gphh.errors import GphhError
+
+if numba.config.DISABLE_JIT:
+    raise GphhError("the simulator exists only as compiled code: unset NUMBA_DISABLE_JIT")
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -22,7 +26,7 @@ INLINE = {**OPTIONS, "no_cpython_wrapper": True, "forceinline": True}
 
 def kernel(function: Function) -> Function:
     """Compiles a function that Python calls, and keeps it on disk."""
-    dispatcher = numba.njit(**OPTIONS)(function)
+    dispatcher = numba.njit(nogil=True, **OPTIONS)(function)
     dispatcher._cache = KernelCache(function)
     return dispatcher
 

@@ -29,7 +29,8 @@ INDICES = ir.VectorType(ir.IntType(32), WIDTH)
 def filled(value: float, count: int) -> NDArray[np.float64]:
     """An array of at least `count` items in whole lanes, none of which straddles a cache line."""
     size = -(-int(count) // WIDTH) * WIDTH
-    memory = np.full(size + WIDTH, value)
+    # Zeros take no memory until they are written to.
+    memory = np.full(size + WIDTH, value) if value else np.zeros(size + WIDTH)
     skip = -(memory.ctypes.data // memory.itemsize) % WIDTH
     return memory[skip : skip + size]
 

@@ -28,6 +28,7 @@ from gphh.engine.program import (
     NEGATE,
     SUBTRACT,
     SUBTRACT_FROM,
+    Formula,
     Program,
 )
 
@@ -38,11 +39,15 @@ STEPS = range(3, 501)
 
 def compiled(program: Program) -> Program:
     """`program` with its arithmetic in machine code, where that pays."""
-    codes = program.steps["code"]
-    if program.policy or len(codes) not in STEPS or EXPONENTIAL in codes:
-        return program
-    _, address = _machine_code(len(program.features), tuple(program.steps.tolist()))
-    return program._replace(native=address)
+    route = program.route._replace(native=_address(program.route))
+    return program._replace(native=_address(program), route=route)
+
+
+def _address(formula: Formula | Program) -> int:
+    codes = formula.steps["code"]
+    if len(codes) not in STEPS or EXPONENTIAL in codes:
+        return 0
+    return _machine_code(len(formula.features), tuple(formula.steps.tolist()))[1]
 
 
 @cache

@@ -2,7 +2,7 @@
 
 import inspect
 from functools import cache
-from typing import TYPE_CHECKING, Any, cast
+from typing import TYPE_CHECKING, Annotated, Any, TypeVar, cast
 
 import numpy as np
 from numba import types
@@ -23,6 +23,10 @@ else:
 KINDS = {"float": np.float64, "int": np.int64, "bool": np.bool_, "Index": np.uint32}
 CACHE_LINE = 64
 
+Kind = TypeVar("Kind")
+General = Annotated[Kind, "general"]
+"""Marks a field that only the general shop's tables have."""
+
 
 class Record:
     """A subclass's annotations are the fields of a numpy record.
@@ -32,8 +36,8 @@ class Record:
     """
 
     @classmethod
-    def table(cls, rows: int) -> Table:
-        return np.zeros(rows, _layout(cast(type, cls)))
+    def table(cls, rows: int, *, general: bool = False) -> Table:
+        return np.zeros(rows, _layout(cast(type, cls), general))
 
     @classmethod
     def single(cls, **values: float) -> Any:
@@ -50,10 +54,18 @@ class Record:
 
 
 @cache
-def _layout(record: type) -> np.dtype:
+def _layout(record: type, general: bool) -> np.dtype:
     """A small record is padded to a power of two, so that indexing is a shift."""
     declared = (inspect.get_annotations(each) for each in reversed(record.__mro__))
-    fields = {name: KINDS[kind] for each in declared for name, kind in each.items()}
+    kinds = {name: kind for each in declared for name, kind in each.items()}
+    common = {name: KINDS[kind] for name, kind in kinds.items() if kind in KINDS}
+    extra = {
+        name: KINDS[kind.removeprefix("General[").removesuffix("]")]
+        for name, kind in kinds.items()
+        if name not in common
+    }
+    # With the common fields first, numba would take one record for a subtype of the other.
+    fields = extra | common if general else common
     layout: Any = {"names": list(fields), "formats": list(fields.values())}
     size = np.dtype(layout, align=True).itemsize
     if size < CACHE_LINE:

@@ -1,0 +1,86 @@
+"""From an instance to the table of its operations."""
+
+import numpy as np
+
+from gphh.engine.floor import Assembly, Operation
+from gphh.engine.jit.compiler import kernel
+from gphh.engine.jit.records import Table
+from gphh.shop.instance import Floats, Instance, Ints
+
+
+def tabulate(instance: Instance, *, general: bool = False) -> Table:
+    """[operations + 1] of `Operation`. The last is the blank one, which costs nothing."""
+    operations = Operation.table(len(instance.duration) + 1, general=general)
+    due, weight = instance.implied() if general else (instance.due, instance.weight)
+    router, nowhere = len(instance.machines), len(instance.machines) + general
+    choices = np.diff(instance.modes.bounds) if general else 1
+    listed = np.where(choices > 1, router, instance.centre)
+    by_release = np.argsort(instance.release, kind="stable")
+    routes, listed = (np.array(each, np.int64) for each in (instance.routes, listed))
+    times = (np.array(each, np.float64) for each in (instance.duration, instance.release, due))
+    _describe(operations, routes, listed, by_release, *times, np.array(weight, float), nowhere)
+    recorded = instance.routes[[instance.recorded.start, instance.recorded.stop]]
+    operations["recorded"][slice(*recorded)] = True
+    blank = operations[-1]
+    blank["index"], blank["due"] = len(instance.duration), np.inf
+    blank["next_centre"] = blank["centre_after_next"] = nowhere
+    if general:
+        _describe_parts(operations[:-1], instance)
+    return operations
+
+
+@kernel
+def _describe(
+    operations: Table,
+    routes: Ints,
+    centre: Ints,
+    by_release: Ints,
+    duration: Floats,
+    release: Floats,
+    due: Floats,
+    weight: Floats,
+    nowhere: int,
+) -> None:
+    for arrival, job in enumerate(by_release):
+        first, end = routes[job], routes[job + 1]
+        work = 0.0
+        for index in range(end - 1, first - 1, -1):
+            op, later = operations[index], end - 1 - index
+            work += duration[index]
+            op.index, op.arrival, op.later, op.centre = index, arrival, later, centre[index]
+            op.job, op.duration, op.work_left = job, duration[index], work
+            op.release, op.due, op.weight = release[job], due[job], weight[job]
+            op.ratio = op.duration / op.weight if op.weight > 0 else np.inf
+            op.next_centre = centre[index + 1] if later > 0 else nowhere
+            op.centre_after_next = centre[index + 2] if later > 1 else nowhere
+            op.next_duration = duration[index + 1] if later > 0 else 0.0
+            op.next_ratio = operations[index + 1].ratio if later > 0 else 0.0
+        done = 0.0
+        for index in range(first, end):
+            done += duration[index]
+            operations[index].total_work, operations[index].flow_due = work, release[job] + done
+
+
+def _describe_parts(operations: Table, instance: Instance) -> None:
+    bounds = instance.modes.bounds
+    operations["centre"] = instance.centre
+    operations["first_mode"], operations["choices"] = bounds[:-1], np.diff(bounds)
+    operations["charged"] = np.repeat(np.isfinite(instance.due), np.diff(instance.routes))
+    if instance.setups is not None:
+        operations["family"] = instance.setups.family
+    if instance.lag is not None:
+        operations["lag"] = instance.lag
+    if instance.parent is not None:
+        components = np.flatnonzero(instance.parent >= 0)
+        parents, numbers = np.unique(instance.parent[components], return_inverse=True)
+        operations["waits_for"][instance.routes[parents]] = 1 + np.arange(len(parents))
+        operations["feeds"][instance.routes[components + 1] - 1] = 1 + numbers
+
+
+def assembly_table(operations: Table) -> Table:
+    """[1 + parents] of `Assembly`, before any release."""
+    firsts = np.flatnonzero(operations["waits_for"])
+    assemblies = Assembly.table(1 + len(firsts))
+    assemblies["ready"], assemblies["operation"][1:] = -np.inf, firsts
+    assemblies["missing"][1:] = 1 + np.bincount(operations["feeds"])[1:]
+    return assemblies
