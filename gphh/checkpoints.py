@@ -119,7 +119,8 @@ def fingerprint(*sources: Source) -> str:
 def _fingerprint(source: Source) -> str:
     """What a classic shop lacks adds nothing, so its stored fingerprints stay valid."""
     jobs = source.instance(0, Split.TRAINING)
-    facts = [jobs.machines, jobs.release, jobs.due, jobs.weight, jobs.centre, jobs.duration]
+    facts: list[Any] = [jobs.machines, jobs.release, jobs.due, jobs.weight]
+    facts += [jobs.centre, jobs.duration]
     facts += [getattr(jobs, part) for part in sorted(jobs.parts)]
     facts += [jobs.objective.code] if jobs.objective is not Objective.TARDINESS else []
     digest = hashlib.sha256(b"".join(_bytes_of(facts)))

@@ -1,0 +1,32 @@
+from .api.check import Check as Check
+from .api.check import check as check
+from .api.compare import Comparison as Comparison
+from .api.compare import compare as compare
+from .api.dispatch import Dispatch as Dispatch
+from .api.dispatch import dispatch as dispatch
+from .api.evolve import evolve as evolve
+from .api.explain import Explanation as Explanation
+from .api.explain import explain as explain
+from .api.generate import Generated as Generated
+from .api.generate import generate as generate
+from .api.plan import Plan as Plan
+from .api.plan import plan as plan
+from .api.reproduce import Reproduction as Reproduction
+from .api.reproduce import reproduce as reproduce
+from .api.scheduled import Booking as Booking
+from .api.scheduled import LateJob as LateJob
+from .api.scheduled import Scheduled as Scheduled
+from .api.show import Shown as Shown
+from .api.show import show as show
+from .api.train_drl import Training as Training
+from .api.train_drl import train_drl as train_drl
+from .api.tune import Tuning as Tuning
+from .api.tune import tune as tune
+from .errors import GphhError as GphhError
+from .errors import Interrupted as Interrupted
+from .evolution.results import Evolution as Evolution
+from .rules.library import load_rule as load_rule
+from .rules.policy import Policy as Policy
+from .rules.rule import Rule as Rule
+
+__version__: str
