@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Self
 
+from gphh.files.formats.frame import to_frame
 from gphh.files.formats.output import check_table_path
 from gphh.files.write import schedule_columns, write_schedule
 from gphh.report.plan import check_report_path, write_plan_report
@@ -121,15 +122,11 @@ class Scheduled:
 
     def to_pandas(self) -> Any:
         """The schedule as a pandas DataFrame, with the columns of a schedule file."""
-        import pandas
-
-        return pandas.DataFrame(schedule_columns(self._outcome))
+        return to_frame(schedule_columns(self._outcome), "pandas")
 
     def to_polars(self) -> Any:
         """The schedule as a Polars DataFrame, with the columns of a schedule file."""
-        import polars
-
-        return polars.DataFrame(schedule_columns(self._outcome))
+        return to_frame(schedule_columns(self._outcome), "polars")
 
     def save(self, out: PathLike | None = None, report: PathLike | None = None) -> None:
         """Writes the schedule to `out` (.csv, .tsv, .xlsx), and a `report` (.html, .png)."""

@@ -1,12 +1,14 @@
 """Schedules and order books as tables, in the user's names and times."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import datetime
 from pathlib import Path
 
 import numpy as np
 
-from gphh.files.formats.output import WORKBOOK, Value, write_tables
+from gphh.files.formats.output import WORKBOOK, Value, check_table_path, write_tables
+from gphh.rules.syntax.tokens import column_name
 from gphh.shop.instance import Floats, Ints, Setups
 from gphh.shop.orders import OrderBook
 from gphh.shop.outcome import Outcome
@@ -15,7 +17,11 @@ from gphh.storage import PathLike
 
 Columns = dict[str, Sequence[Value]]
 
-OWN_HEADERS = ("job", "step", "machine", "unit", "start", "end", "setup", "next", "due", "late")
+OWN_HEADERS = {
+    *("job", "step", "machine", "unit", "start", "end", "setup", "next", "late", "completion"),
+    *("duration", "release", "due", "weight", "family", "lag", "parent", "tardiness"),
+}
+"""A descriptive column of the input with one of these names is told apart from ours."""
 
 
 def write_schedule(path: PathLike, book: OrderBook, schedule: Schedule) -> None:
@@ -26,7 +32,7 @@ def write_schedule(path: PathLike, book: OrderBook, schedule: Schedule) -> None:
     tables = {"Schedule": columns}
     if _is_workbook(path):
         tables |= {"Jobs": _jobs(outcome), "Lists": _lists(outcome, columns)}
-    write_tables(path, tables)
+    write_tables(path, tables, page_by={"Lists": "machine"})
 
 
 def schedule_columns(outcome: Outcome) -> Columns:
@@ -67,13 +73,21 @@ def _lists(outcome: Outcome, schedule: Columns) -> Columns:
     book, operations = outcome.book, outcome.in_running_order
     rows, jobs = np.searchsorted(outcome.ahead, operations), outcome.job[operations]
     shown = ("machine", "unit", "start", "end", "job", "step", "setup")
-    return {
+    columns: Columns = {
         **{header: _picked(schedule[header], rows) for header in shown if header in schedule},
         **_details(book, outcome.key_details, operations),
         "next": [outcome.next_stop(operation) or None for operation in operations.tolist()],
         "due": _moments(book, book.due[jobs]),
         "late": ["late" if late else None for late in (outcome.tardiness[jobs] > 0).tolist()],
     }
+    # A workbook keeps a time with a zone as text, and the floor goes by the clock on its wall.
+    for header in ("start", "end", "due"):
+        columns[header] = [_on_the_wall(moment) for moment in columns[header]]
+    return columns
+
+
+def _on_the_wall(moment: Value) -> Value:
+    return moment.replace(tzinfo=None) if isinstance(moment, datetime) else moment
 
 
 def _details(book: OrderBook, details: Mapping[str, Sequence[str]], operations: Ints) -> Columns:
@@ -85,10 +99,13 @@ def _details(book: OrderBook, details: Mapping[str, Sequence[str]], operations: 
     return columns
 
 
-def write_orders(path: PathLike, book: OrderBook) -> list[Path]:
+def write_orders(
+    path: PathLike, book: OrderBook, inputs: Iterable[PathLike | None] = ()
+) -> list[Path]:
     """An order table that reads back to the same numbers. Returns the files that it wrote.
 
-    Set-ups go on a sheet of their own or, beside a text file, into NAME-setups.
+    Set-ups go on a sheet of their own or, beside a text file, into NAME-setups, unless that is
+    one of `inputs`.
     """
     instance, modes, target = book.instance, book.instance.modes, Path(path)
     operations, jobs = modes.operation, instance.job[modes.operation]
@@ -100,7 +117,7 @@ def write_orders(path: PathLike, book: OrderBook) -> list[Path]:
         **_job_columns(book, jobs),
     }
     if instance.setups is not None:
-        columns["family"] = _picked(book.families, instance.setups.family[operations])
+        columns["family"] = _families(book, instance.setups.family[operations])
     if instance.lag is not None:
         columns[_with_unit("lag", book)] = instance.lag[operations].tolist()
     if instance.parent is not None:
@@ -108,9 +125,14 @@ def write_orders(path: PathLike, book: OrderBook) -> list[Path]:
     if book.record is not None:
         columns["start"] = _moments(book, book.record.start[operations])
         columns["end"] = _moments(book, book.record.end[operations])
+    columns |= _details(book, book.details, operations)
+    described = set(map(column_name, book.details))
+    for name in sorted(instance.columns.keys() - described):
+        columns[name] = _numbers(instance.columns[name][jobs])
     files = {target: {"Orders": columns}}
     if instance.setups is not None and not np.isnan(instance.setups.times).all():
         beside = target if _is_workbook(path) else target.with_stem(f"{target.stem}-setups")
+        check_table_path(beside, inputs)
         files.setdefault(beside, {})["Setups"] = _setup_table(book, instance.setups)
     for file, tables in files.items():
         write_tables(file, tables)
@@ -124,10 +146,15 @@ def _setup_table(book: OrderBook, setups: Setups) -> Columns:
     centre, before, after = np.nonzero(listed)
     return {
         **({} if shared else {"machine": _picked(book.centres, centre)}),
-        "from": _picked(book.families, before),
-        "to": _picked(book.families, after),
+        "from": _families(book, before),
+        "to": _families(book, after),
         _with_unit("duration", book): times[listed].tolist(),
     }
+
+
+def _families(book: OrderBook, numbers: Ints) -> list[Value]:
+    """A simulated shop's families have no names."""
+    return [book.families[each] if book.families else f"F{each + 1}" for each in numbers.tolist()]
 
 
 def _is_workbook(path: PathLike) -> bool:

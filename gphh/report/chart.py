@@ -60,6 +60,7 @@ LEVELS = (
 """NumPy time steps, and how to label them."""
 WEEK_START = np.timedelta64(4, "D")
 """NumPy's weeks begin on Thursday."""
+LAST_DAY = np.datetime64("9999-12-30")
 
 
 class Tick(NamedTuple):
@@ -114,8 +115,6 @@ class Axis:
         timeline = self.timeline
         if timeline.origin is None:
             return []
-        origin = np.datetime64(timeline.origin.replace(tzinfo=None))
-        unit = np.timedelta64(UNITS[timeline.unit or "seconds"], "s")
         first, last = (
             np.datetime64(self._date(clock).replace(tzinfo=None))
             for clock in timeline.clock(self.period, starting=True)
@@ -125,8 +124,8 @@ class Axis:
             low, high = (moment.astype(f"datetime64[{step}]") for moment in (first, last))
             if (steps := (high - low).astype(int)) <= MAX_TICKS:
                 offsets = np.arange(steps + 2).astype(f"timedelta64[{step}]")
-                moments = (low + offsets).astype("datetime64[s]")
-                clock = (moments + WEEK_START * (step == "1W") - origin) / unit
+                moments = (low + offsets).astype("datetime64[s]") + WEEK_START * (step == "1W")
+                clock = [timeline.read(each) for each in moments[moments < LAST_DAY].tolist()]
                 levels.append(self._labelled(self._next_opening(timeline.working(clock)), form))
         return levels
 

@@ -196,12 +196,14 @@ def _chart(axis: Axis, charts: list[Chart]) -> dict[str, Any]:
     """What chart.js draws. Times are places on the axis; the `clock` ones are for reading."""
     widest = max((chart.outcome for chart in charts), key=lambda each: each.instance.job_count)
     book, timeline = widest.book, widest.book.timeline
+    zone = timeline.zone or UTC
     return {
         "begin": axis.begin,
         "end": axis.end,
         "now": axis.now,
         "noun": widest.noun,
-        "origin": timeline.origin and timeline.origin.replace(tzinfo=UTC).timestamp() * 1000,
+        "origin": timeline.origin and timeline.origin.replace(tzinfo=zone).timestamp() * 1000,
+        "zone": str(zone),
         "unit": timeline.unit,
         "pauses": bool(timeline.calendar or widest.instance.closed),
         "unitSeconds": UNITS[timeline.unit or "seconds"],

@@ -1,5 +1,6 @@
 """Amounts, times and names as a person says them."""
 
+import math
 from datetime import datetime
 
 from gphh.shop.objective import Objective
@@ -23,8 +24,10 @@ def spoken(amount: float, unit: str | None, *, working: bool = False) -> str:
 
     `working` time stops at hours: its day is not 24 of them. chart.js has the same steps.
     """
-    if unit is None or amount <= 0:
+    if unit is None or amount == 0 or not math.isfinite(amount):
         return figure(amount)
+    if amount < 0:
+        return f"-{spoken(-amount, unit, working=working)}"
     seconds = amount * UNITS[unit]
     minutes, hours, days = (int(seconds / size + 0.5) for size in (60, 3600, 86_400))
     if seconds < 59.5:

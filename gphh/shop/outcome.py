@@ -82,6 +82,10 @@ class Outcome:
         cost = self.instance.weight * self.tardiness
         return late[np.lexsort((-cost[late], self.finished[late]))]
 
+    @property
+    def late_and_open(self) -> Ints:
+        return self.late[~self.finished[self.late]]
+
     @cached_property
     def finished(self) -> Mask:
         """[jobs] Those whose operations were all done by now."""

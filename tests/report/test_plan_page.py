@@ -1,10 +1,11 @@
 import numpy as np
 import pytest
-from worked_plan import DOLLARS, MILL, SCRIPT, write_worked_plan
+from worked_general_plan import GENERAL_BOOK, GENERAL_PLAN
+from worked_plan import DOLLARS, MILL, SCRIPT, result_of, write_worked_plan
 
 from gphh.engine.simulator import Simulator
-from gphh.report.outcome import COLOURS, Kind
-from gphh.report.plan import write_plan_report
+from gphh.report.chart import LEGEND, Kind
+from gphh.report.words import spoken
 from gphh.rules.library import load_rule
 from gphh.shop.orders import OrderBook
 from gphh.shop.scenario import load_scenario
@@ -43,7 +44,7 @@ def simulated(path, scenario):
     instance, rule = scenario.instance(0), load_rule("spt")
     schedule = Simulator(instance).schedule(rule)
     book = OrderBook.of(instance, name=scenario.name)
-    write_plan_report(path, book, schedule, schedule, rule=rule, planner="none")
+    result_of(book, schedule).save(report=path)
     return int(np.count_nonzero(~np.isnan(schedule.start)))
 
 
@@ -55,13 +56,13 @@ def worked(open_page, tmp_path):
 def test_bars_lie_where_the_schedule_says(worked):
     """The chart spans the 17 working hours of the longer schedule."""
     assert in_view(worked) == 4
-    assert colour(worked, spot(worked, 4 / 17, 0)) in COLOURS[Kind.LATE]
-    assert colour(worked, spot(worked, 4 / 17, 1)) in COLOURS[Kind.ON_TIME]
+    assert colour(worked, spot(worked, 4 / 17, 0)) == LEGEND[Kind.LATE][1]
+    assert colour(worked, spot(worked, 4 / 17, 1)) == LEGEND[Kind.ON_TIME][1]
     assert tip(worked, spot(worked, 9 / 17, 2)) == [
         f"{SCRIPT}, step 20",
-        f"{MILL} #2, 4 hours",
+        f"{MILL} #2, 4 h",
         "2027-03-05 15:00 to 2027-03-08 11:00",
-        "Due 2027-03-05 16:00, weight 2: late by 67 hours",
+        "Due 2027-03-05 16:00, weight 2: late by 2 days 19 h",
     ]
     worked.hover("#gantt", position=spot(worked, 15 / 17, 2))
     assert worked.is_hidden("#tip")
@@ -70,20 +71,54 @@ def test_bars_lie_where_the_schedule_says(worked):
 def test_the_rule_alone_can_be_shown_instead(worked):
     worked.click("button:text('Rule alone')")
     assert tip(worked, spot(worked, 15 / 17, 2))[0] == f"{DOLLARS}, step 20"
-    assert colour(worked, spot(worked, 15 / 17, 2)) in COLOURS[Kind.LATE]
+    assert colour(worked, spot(worked, 15 / 17, 2)) == LEGEND[Kind.LATE][1]
 
 
 def test_a_job_is_followed_from_its_bar_its_row_or_its_name(worked):
     worked.click("#gantt", position=spot(worked, 4 / 17, 1))
     assert worked.inner_text("#chosen").startswith(DOLLARS)
-    assert colour(worked, spot(worked, 4 / 17, 0)) not in COLOURS[Kind.LATE]
+    assert colour(worked, spot(worked, 4 / 17, 0)) != LEGEND[Kind.LATE][1]
     worked.click("#late button")
     assert worked.inner_text("#chosen").startswith(SCRIPT)
     worked.fill("#find", "7*7")
     assert worked.inner_text("#chosen").endswith("on time")
     worked.fill("#find", "<b>")
-    assert worked.inner_text("#chosen") == "No job is called <b>"
+    assert worked.inner_text("#chosen") == "No order is called <b>"
     assert worked.title() == "Plan for <i>orders.csv"
+
+
+@pytest.fixture
+def general(open_page, tmp_path):
+    result_of(GENERAL_BOOK, GENERAL_PLAN).save(report=tmp_path / "plan.html")
+    return open_page(tmp_path / "plan.html")
+
+
+def test_setups_and_closed_time_are_drawn(general):
+    """The chart is 36 hours wide, since two nights are drawn as one hour each."""
+    assert colour(general, spot(general, 4 / 36, 0)) == LEGEND[Kind.SETUP][1]
+    assert colour(general, spot(general, 13 / 36, 2))[:7] in {"#dfe3e9", "#dfe3e8", "#dee3e9"}
+    assert tip(general, spot(general, 22 / 36, 2)) == [
+        "Frame, step 20",
+        "Part F-2, Qty 20",
+        "Mill B, 5 h after a set-up of 1 h",
+        "2027-03-03 08:00 to 2027-03-03 14:00",
+        "No due date, weight 1: on time",
+    ]
+
+
+def test_the_chart_says_spans_of_time_as_the_tables_do(worked):
+    hours = np.geomspace(1e-4, 1e4, 200).tolist()
+    said = worked.evaluate("hours => hours.map(each => duration(each))", hours)
+    assert said == [spoken(each, "hours") for each in hours]
+
+
+@pytest.mark.parametrize(("button", "pages"), [(None, 4), ("all", 3), ("1", 1)])
+def test_each_centre_is_printed_on_a_page_of_its_own(general, button, pages):
+    general.click("[data-centre='1']")
+    if button:
+        general.evaluate("() => { window.print = () => {} }")
+        general.click(f"[data-print='{button}']")
+    assert general.pdf(format="A4").count(b"/Type /Page\n") == pages
 
 
 @pytest.mark.parametrize(("jobs", "least"), [(900, 5000), (6700, 40_000)])
@@ -115,7 +150,9 @@ def test_many_machines_scroll_under_the_axis(open_page, tmp_path):
     page = open_page(tmp_path / "plan.html")
     page.click("#fit")
     assert 0 < in_view(page) < total / 2
+    assert page.inner_text("#scroller + .more") == "↓ Scroll for more: 120 machines in all"
     page.evaluate("scroller.scrollTop = 1e6")
+    page.wait_for_selector("#scroller + .more:empty")
     settle(page)
     names = page.evaluate("""() => {
         const y = gantt.clientHeight - 5;

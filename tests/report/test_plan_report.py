@@ -2,22 +2,26 @@ import html
 import json
 import re
 from dataclasses import replace
+from datetime import datetime
+from zoneinfo import ZoneInfo
 
 import numpy as np
 import pytest
 from matplotlib.colors import to_hex
 from matplotlib.image import imread
-from worked_plan import BOOK, DOLLARS, INSTANCE, MILL, PLANNED, SCRIPT, write_worked_plan
+from worked_general_plan import GENERAL_BOOK, GENERAL_PLAN
+from worked_plan import BOOK, DOLLARS, INSTANCE, MILL, PLANNED, SCRIPT, result_of, write_worked_plan
 
 from gphh import GphhError
 from gphh.engine.simulator import Simulator
-from gphh.report.axis import date_ticks
+from gphh.report.chart import LEGEND, Axis, Chart, Kind
 from gphh.report.gantt import draw_gantt
-from gphh.report.outcome import COLOURS, Kind, Outcome
-from gphh.report.plan import check_report_path, write_plan_report
+from gphh.report.plan import check_report_path
 from gphh.rules.library import load_rule
-from gphh.shop.orders import OrderBook, Record
+from gphh.shop.orders import Assumption, Caution, OrderBook, Record
+from gphh.shop.outcome import Outcome
 from gphh.shop.scenario import load_scenario
+from gphh.shop.time.timeline import Timeline
 
 
 def words(page, section):
@@ -31,23 +35,57 @@ def chart_data(page):
 
 
 def write_rule_alone(path, book):
-    rule = load_rule("spt")
-    schedule = Simulator(book.instance).schedule(rule)
-    write_plan_report(path, book, schedule, schedule, rule=rule, planner="none")
+    schedule = Simulator(book.instance).schedule(load_rule("spt"))
+    result_of(book, schedule).save(report=path)
     return schedule
+
+
+def general_page(folder, book=GENERAL_BOOK):
+    result_of(book, GENERAL_PLAN).save(report=folder / "plan.html")
+    return (folder / "plan.html").read_text("utf-8")
 
 
 def test_the_page_gives_the_figures_worked_out_in_full(tmp_path):
     page = write_worked_plan(tmp_path / "plan.html").read_text("utf-8")
     measures = " ".join(words(page, "measures"))
-    assert "Mean weighted tardiness 67.0 hours rule alone: 74.5 −10.1%" in measures
-    assert "Late jobs 1 of 2 rule alone: 2 −50.0%" in measures
-    assert "Longest delay 67.0 hours rule alone: 66.0 +1.5%" in measures
-    assert "Mean time in the shop 75.0 hours rule alone: 85.5" in measures
-    late = [SCRIPT, "2", "2027-03-05 16:00", "2027-03-08 11:00", "67.0", "66.0"]
-    assert words(page, "late")[-6:] == late
-    saw, mill = ["Saw", "1", "64%", "7", "0.5", "3"], [MILL, "2", "64%", "14.0", "0", "0"]
+    assert "Mean weighted tardiness 2 days 19 h rule alone: 3 days 3 h −10.1%" in measures
+    assert "Late orders 1 of 2 rule alone: 2 of 2 −50.0%" in measures
+    assert "Longest delay 2 days 19 h rule alone: 2 days 18 h +1.5%" in measures
+    assert "Mean time in the shop 3 days 3 h rule alone: 3 days 14 h" in measures
+    late = [SCRIPT, "2", "Fri 05 Mar 16:00", "Mon 08 Mar 11:00", "2 days 19 h", "2 days 18 h"]
+    assert words(page, "late")[-7:] == [*late, "Saw, 1 h"]
+    saw, mill = ["Saw", "1", "64%", "7 h", "30 min", "3 h"], [MILL, "2", "64%", "14 h", "0", "0"]
     assert words(page, "load")[-12:] == saw + mill
+
+
+def test_the_page_of_a_general_shop(tmp_path):
+    page = general_page(tmp_path)
+    assert words(page, "late")[-2:] == ["14 h", "Mill B (Frame), 2 h"]
+    assert "Saw 1 54% 5 h 8 h 30 min Mill B 1 50% 8 h 1 h 1 h" in " ".join(words(page, "load"))
+    assert words(page, "schedule")[1:5] == ["on time", "late", "set-up", "closed"]
+    assert (
+        "Day|Start|End|Order|Step|Part|Qty|Set-up|Goes to|Due"
+        "|Mon 01 Mar|08:00|09:00|Gate|10|G-1|5|Mill B|Tue 02 Mar 16:00"
+        "|Mon 01 Mar|09:00|Tue 13:00|Frame|10|F-2|20|8 h|Mill B|Mill B|Print"
+    ) in "|".join(words(page, "lists"))
+
+
+def test_assumptions_and_warnings_come_before_any_figure(tmp_path):
+    notes = (
+        "Read as hours.",
+        Assumption("Due dates are made up."),
+        Caution("<Operator> is unused."),
+    )
+    page = general_page(tmp_path, replace(GENERAL_BOOK, notes=notes))
+    assert words(page, "notices")[1:] == [notes[2], notes[1]]
+    assert page.index('id="notices"') < page.index('id="measures"')
+    assert words(page, "rule")[-1] == notes[0]
+
+
+def test_a_long_list_says_what_it_leaves_out(tmp_path, monkeypatch):
+    monkeypatch.setattr("gphh.report.plan_page.MAX_LIST_ROWS", 4)
+    monkeypatch.setattr("gphh.report.plan_page.SHORTEST_LIST", 1)
+    assert " ".join(words(general_page(tmp_path), "lists")).count("And 1 more.") == 2
 
 
 def test_names_stay_text_and_nothing_is_fetched(tmp_path):
@@ -60,7 +98,7 @@ def test_names_stay_text_and_nothing_is_fetched(tmp_path):
 
 
 def test_without_a_planner_nothing_is_compared(tmp_path):
-    page = write_worked_plan(tmp_path / "plan.HTML", planner="none").read_text("utf-8")
+    page = write_worked_plan(tmp_path / "plan.HTML", alone=None).read_text("utf-8")
     assert "rule alone" not in page.lower()
     assert len(chart_data(page)["views"]) == 1
 
@@ -76,7 +114,7 @@ def test_the_picture_has_a_bar_for_each_operation_in_its_lane():
         (0, 1, "Saw"),
         (1, 11, f"{MILL} #1"),
     ]
-    late = [to_hex(colour) in COLOURS[Kind.LATE] for colour in bars.get_facecolors()]
+    late = [to_hex(colour) == LEGEND[Kind.LATE][1] for colour in bars.get_facecolors()]
     assert late == [True, True, False, False]
     assert DOLLARS in [text.get_text() for text in axes.texts]
 
@@ -87,10 +125,40 @@ def test_dollar_signs_are_not_mathematics(tmp_path):
 
 
 def test_the_axis_leaves_out_nights_and_weekends():
-    levels = [[tick[:2] for tick in level] for level in date_ticks(BOOK.timeline, 0, 17)]
-    assert [(0, "Fri 05 Mar"), (8, "Mon 08 Mar"), (16, "Tue 09 Mar"), (24, "Wed 10 Mar")] in levels
+    levels = [[tick[:2] for tick in level] for level in Axis([Outcome(BOOK, PLANNED)]).date_ticks()]
+    assert [(0, "Fri 05 Mar"), (8, "Mon 08 Mar"), (16, "Tue 09 Mar")] in levels
     hours = [(6, "14:00"), (7, "15:00"), (8, "Mon 08 Mar"), (9, "09:00")]
     assert hours in [level[6:10] for level in levels]
+
+
+def test_the_axis_follows_the_clocks_when_they_go_forward():
+    timeline = Timeline("hours", datetime(2027, 3, 28), zone=ZoneInfo("Europe/Berlin"))
+    hours = Axis([Outcome(replace(BOOK, timeline=timeline), PLANNED)]).date_ticks()[3]
+    assert [tick[:2] for tick in hours[1:3]] == [(1, "01:00"), (2, "03:00")]
+
+
+def test_nights_are_drawn_narrow_unless_something_runs():
+    """Each night in which all stands still is one hour wide."""
+    outcome = Outcome(GENERAL_BOOK, GENERAL_PLAN)
+    axis = Axis([outcome])
+    assert (axis.place([16, 32, 40, 56, 64, 74]) - axis.begin).tolist() == [8, 9, 17, 18, 26, 36]
+    days = [(tick.at - axis.begin, tick.label) for tick in axis.date_ticks()[6]]
+    assert days[:4] == [
+        (0, "Mon 01 Mar"),
+        (9, "Tue 02 Mar"),
+        (18, "Wed 03 Mar"),
+        (34, "Thu 04 Mar"),
+    ]
+    (axes,) = draw_gantt(outcome, "title", "subtitle").axes
+    _, setups, closed = (
+        [
+            (*(path.get_extents().intervalx - axis.begin), round(path.vertices[:4, 1].mean()))
+            for path in shapes.get_paths()
+        ]
+        for shapes in axes.collections
+    )
+    assert setups == [(1, 10, 0), (18, 19, 2)]
+    assert (11, 18, 2) in closed and not any(lane == 3 for _, _, lane in closed)
 
 
 def test_work_in_process_is_marked_and_loads_count_from_now():
@@ -98,8 +166,10 @@ def test_work_in_process_is_marked_and_loads_count_from_now():
     record = Record(np.array([nan, nan, 8, 9]), np.array([nan, nan, 9, nan]), "f", np.arange(4))
     book = replace(BOOK, record=record).at("2027-03-05 10:00")
     outcome = Outcome(book, Simulator(book.instance).schedule(load_rule("spt")))
-    assert outcome.kind.tolist() == [Kind.LATE, Kind.LATE, Kind.DONE, Kind.ON_TIME]
-    assert outcome.load == pytest.approx([6 / 10, (4 + 9) / 20])
+    chart = Chart(outcome, Axis([outcome]))
+    assert chart.kind.tolist() == [Kind.LATE, Kind.LATE, Kind.DONE, Kind.ON_TIME]
+    assert chart.axis.now == 2
+    assert outcome.busy / outcome.capacity == pytest.approx([6 / 10, (4 + 9) / 20])
 
 
 def test_a_simulated_instance_shows_what_started_and_counts_what_is_recorded(tmp_path):

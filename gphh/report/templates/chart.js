@@ -72,7 +72,8 @@ function moment(clock) {
   if (chart.origin === null) return figure(clock);
   const date = new Date(chart.origin + Math.round(clock * chart.unitSeconds * 1000));
   if (!(date.getUTCFullYear() <= 9999)) return "after the year 9999";
-  return date.toISOString().slice(0, chart.unit === "seconds" ? 19 : 16).replace("T", " ");
+  const iso = date.toLocaleString("sv-SE", { timeZone: chart.zone }); // Sweden writes 2027-03-01 08:00:00.
+  return iso.slice(0, chart.unit === "seconds" ? 19 : 16);
 }
 
 function verdict(job) {
