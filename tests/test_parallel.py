@@ -1,5 +1,6 @@
 import json
 import logging
+import multiprocessing
 import os
 import socket
 import sys
@@ -22,6 +23,12 @@ def test_results_come_in_order_and_errors_come_through(count):
         assert list(pool.map(abs, range(0, -30, -1))) == list(range(30))
         with pytest.raises(ValueError, match="invalid literal"):
             list(pool.map(int, ["1", "one"]))
+
+
+def test_a_worker_of_the_users_own_pool_does_the_work_itself(compiled_kernels):
+    with multiprocessing.get_context("spawn").Pool(1) as pool:
+        there = pool.apply(gphh.evolve, (), SMALL | {"workers": 2})
+    assert there.front == gphh.evolve(**SMALL, workers=1).front
 
 
 def test_a_local_worker_that_dies_is_reported():

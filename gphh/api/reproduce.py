@@ -31,8 +31,10 @@ STAND_INS = {
 }
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Result:
+    """One experiment's."""
+
     experiment: str
     title: str
     claim: str
@@ -45,14 +47,22 @@ class Result:
     table: Path
     figure: Path
 
+    def __repr__(self) -> str:
+        return f"{self.title}. {len(self.rows):,} rows in {self.table}, drawn in {self.figure}."
 
-@dataclass(frozen=True)
+
+@dataclass(frozen=True, repr=False)
 class Reproduction:
+    """What `reproduce` returns."""
+
     results: tuple[Result, ...]
     """One for each experiment."""
     runs: int
     """How many were made now, and not found in the journal."""
     notes: tuple[str, ...]
+
+    def __repr__(self) -> str:
+        return "\n".join(map(repr, self.results))
 
 
 def reproduce(
@@ -73,8 +83,22 @@ def reproduce(
 ) -> Reproduction:
     """Runs one of the paper's experiments, or `all`, and writes a table and a figure into `out`.
 
-    `scenarios` and `rules` replace the experiment's own, and `planners` narrows the two tables.
-    Finished runs are kept in a journal in `out`, and are not made again.
+    Args:
+        experiment: `table1`, `table3`, `alpha-beta`, `budget`, `arrivals`, `exploration`,
+            `selection`, `rule-quality` or `all`.
+        out: The folder for the results, and for a journal of runs that are not made again.
+        full: Runs at the paper's size, which takes hours to days.
+        instances: How many instances each cell has, in place of the experiment's number.
+        jobs: How many jobs an instance records.
+        warmup: How many arrive before them.
+        scenarios: Some of the paper's four, in place of the experiment's own.
+        rules: In place of the experiment's own. `manual` is the mean of the paper's ten, and `gp`
+            and `drl` are those shipped for the scenario.
+        planners: Narrows `table1` and `table3` to some of `none`, `mcts` and `dyro`.
+        seed: The number of the first instance.
+        workers: How many processes to use; by default, one for each core.
+        cluster: The address of a Dask scheduler to run on.
+        progress: Called after each run with the amount done, the total and a status.
     """
     check_choice("experiment", experiment, (*EXPERIMENTS, "all"))
     check_number("seed", seed, least=0, whole=True)

@@ -28,12 +28,14 @@ from gphh.rules.library import AnyRule, builtin_rule
 from gphh.rules.policy import Policy
 from gphh.rules.policy_file import check_policy_path
 from gphh.shop.instance import Split
+from gphh.shop.objective import Objective
 from gphh.shop.scenario import Scenario, load_scenario
 from gphh.statistics import ratio
 from gphh.storage import PathLike
 
 DEFAULTS = {"seed": 0, "episodes": 20}
 SIZES = ("jobs", "warmup", "utilisation")
+PART_NAMES = {"alternatives": "alternative machines", "setups": "set-ups"}
 MAX_EPISODES = 100_000
 VALIDATION_INSTANCES = 10
 TEST_INSTANCES = 30
@@ -41,8 +43,10 @@ TESTS_PER_EPISODE = 10
 """About how many test instances take as long as an episode, for the progress display."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Training:
+    """What `train_drl` returns."""
+
     policy: Policy
     """The network after the episode that did best on the validation instances."""
     objective: float
@@ -58,7 +62,7 @@ class Training:
     notes: tuple[str, ...]
     """What the user must be told."""
 
-    def __str__(self) -> str:
+    def __repr__(self) -> str:
         return (
             f"Mean weighted tardiness {self.objective:,.5g} on {self.instances} test instances:"
             f" {self.ratio:.3f} of spt, from {self.untrained_ratio:.3f} before training."
@@ -79,9 +83,19 @@ def train_drl(
 ) -> Training:
     """Trains a dispatching policy for a scenario by double deep Q-learning.
 
-    An option left at None takes its default (seed 0, 20 episodes), or on `resume` the
-    checkpoint's. With `out`, the policy is saved there, and a checkpoint beside it after each
-    episode. Ctrl-C saves the best policy so far and raises `Interrupted`.
+    An option left at None takes its default, or on `resume` the checkpoint's. Ctrl-C saves the
+    best policy so far and raises `Interrupted`.
+
+    Args:
+        scenario: A built-in scenario or a scenario file, without alternatives or set-ups.
+        jobs: How many jobs an instance records, in place of the scenario's number.
+        warmup: How many arrive before them.
+        utilisation: The load of the busiest centre.
+        seed: The same seed (0) gives the same policy, with the same processor and PyTorch.
+        episodes: How many training instances to learn from (20).
+        out: An `.npz` file for the policy. A checkpoint is kept beside it after each episode.
+        resume: Continues from that checkpoint. Only `episodes` may change.
+        progress: Called after each episode with the amount done, the total and a status.
     """
     began = time.monotonic()
     if find_spec("torch") is None:
@@ -150,7 +164,16 @@ def _checked_scenario(options: Options) -> Scenario:
     check_number("episodes", options.get("episodes"), least=1, most=MAX_EPISODES, whole=True)
     if "scenario" not in options:
         raise GphhError("say which shop to train for: --scenario NAME or --scenario FILE")
-    return load_scenario(str(options["scenario"]), **{name: options.get(name) for name in SIZES})
+    shop = load_scenario(str(options["scenario"]), **{name: options.get(name) for name in SIZES})
+    beyond = [PART_NAMES[part] for part in sorted(shop.parts)]
+    if shop.objective is not Objective.TARDINESS:
+        beyond.append(f"the objective {shop.objective}")
+    if beyond:
+        raise GphhError(
+            f"{shop.name} has {' and '.join(beyond)}, and train-drl's reward is for tardiness in"
+            " the classic shop; use gphh evolve, or the Gymnasium environment"
+        )
+    return shop
 
 
 def _test(shop: Scenario, run: TrainingRun) -> list[float]:

@@ -89,14 +89,12 @@ class Program(NamedTuple):
 
 def assemble(rule: Rule | Policy, instance: Instance | float) -> Program:
     """The program for `rule` in the shop of this instance."""
-    known = isinstance(instance, Instance)
+    general = isinstance(instance, Instance) and bool(instance.parts)
     mean = instance.mean_duration if isinstance(instance, Instance) else instance
     columns = tuple(instance.columns) if isinstance(instance, Instance) else ()
     if isinstance(rule, Policy):
-        if known and instance.parts:  # type: ignore[union-attr]
-            raise GphhError("a neural policy runs only in the classic shop")
         network = Formula(np.zeros(0, np.uint32), Step.table(0), inference.registers_for(rule))
-        return Program(*network, assemble_formula(DEFAULT_ROUTE), inference.address())
+        return Program(*network, assemble_formula(DEFAULT_ROUTE), inference.address(general))
     scale = time_scale(rule, mean)
     route = assemble_formula(rule.route or DEFAULT_ROUTE, scale, columns)
     return Program(*assemble_formula(rule.formula, scale, columns), route)

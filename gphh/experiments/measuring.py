@@ -10,25 +10,25 @@ import numpy as np
 from gphh.experiments import published
 from gphh.experiments.design import ALONE, Experiment, Row, fitted_scenario
 from gphh.experiments.guides import Guide, load_guides
-from gphh.experiments.runs import Reading, Task, arrival_counts, perform
+from gphh.experiments.runs import Measurement, arrival_counts, measure_run
 from gphh.journal import Journal
 from gphh.parallel import Pool
 from gphh.progress import Progress
 from gphh.search.settings import PlannerSettings
-from gphh.search.trials import Method
+from gphh.search.trials import Method, PlannerTrial
 from gphh.shop.scenario import Scenario
 from gphh.statistics import margin, paired_ratio, wilcoxon
 
 SIGNIFICANCE = 0.05
 
 
-class Cell(NamedTuple):
+class TableCell(NamedTuple):
     scenario: Scenario
     guide: str
     variant: PlannerSettings
 
 
-Readings = dict[Cell, list[Reading]]
+Measurements = dict[TableCell, list[Measurement]]
 """Instance by instance, and within an instance rule by rule."""
 
 
@@ -49,41 +49,43 @@ class Study:
 
     def measure(self, journal: Journal, pool: Pool, progress: Progress) -> list[Row]:
         planned = list(self._tasks())
-        results = journal.map(pool, perform, [task for _, task in planned], Reading._make, progress)
-        readings: Readings = {}
+        results = journal.map(
+            pool, measure_run, [task for _, task in planned], Measurement._make, progress
+        )
+        measured: Measurements = {}
         for (cell, _), reading in zip(planned, results, strict=True):
-            readings.setdefault(cell, []).append(reading)
+            measured.setdefault(cell, []).append(reading)
         return [
             row
             for scenario, rows in self.guides.items()
             for guide in rows
             for variant in (ALONE, *self.experiment.variants)
-            for row in self._rows(Cell(scenario, guide.name, variant), readings)
+            for row in self._rows(TableCell(scenario, guide.name, variant), measured)
         ]
 
-    def _tasks(self) -> Iterator[tuple[Cell, Task]]:
+    def _tasks(self) -> Iterator[tuple[TableCell, tuple[PlannerTrial, int]]]:
         """Instance by instance, so that the pace is even and a killed run leaves whole ones."""
         experiment, cells = self.experiment, {}
         for scenario, rows in self.guides.items():
             (spt,) = load_guides(["spt"], scenario)
-            cells[Cell(scenario, spt.name, ALONE)] = spt.rules
+            cells[TableCell(scenario, spt.name, ALONE)] = spt.rules
             for guide in rows:
                 for variant in (ALONE, *experiment.variants):
-                    cells[Cell(scenario, guide.name, variant)] = guide.rules
+                    cells[TableCell(scenario, guide.name, variant)] = guide.rules
         for seed in self.seeds:
             for cell, rules in cells.items():
                 for method in (Method(rule, cell.variant) for rule in rules):
-                    task = Task(cell.scenario, experiment.split, seed, method, experiment.moments)
-                    yield cell, task
+                    trial = PlannerTrial(cell.scenario, seed, (method,), experiment.split)
+                    yield cell, (trial, experiment.moments)
 
-    def _rows(self, cell: Cell, readings: Readings) -> Iterator[Row]:
+    def _rows(self, cell: TableCell, measured: Measurements) -> Iterator[Row]:
         """One row, or one for each moment."""
         experiment, (scenario, guide, variant) = self.experiment, cell
         rival = experiment.rival(variant)
         counts = arrival_counts(scenario.jobs, experiment.moments or 1).tolist()
 
         def values(name: str, settings: PlannerSettings, moment: int) -> list[float]:
-            runs = [each.values[moment] for each in readings[Cell(scenario, name, settings)]]
+            runs = [each.values[moment] for each in measured[TableCell(scenario, name, settings)]]
             return np.reshape(runs, (len(self.seeds), -1)).mean(axis=1).tolist()
 
         for moment, count in enumerate(counts):
@@ -96,14 +98,14 @@ class Study:
             row |= _contrast("gain", own, () if variant == ALONE else values(guide, ALONE, moment))
             row |= _contrast("lead", own, values(guide, rival, moment) if rival else ())
             row["marks"] = _mark(row, "gain") + _mark(row, "lead")
-            row["ms_per_decision"] = _milliseconds(readings[cell])
+            row["ms_per_decision"] = _milliseconds(measured[cell])
             row |= _published(row, experiment)
             row |= {"instances": len(self.seeds), "jobs": scenario.jobs, "warmup": scenario.warmup}
             row["utilisation"] = round(scenario.utilisation, 4)
             yield {name: None if _is_nan(value) else value for name, value in row.items()}
 
 
-def _setting(cell: Cell, name: str) -> object:
+def _setting(cell: TableCell, name: str) -> object:
     """β is in the shop's time, as the paper has it."""
     if cell.variant == ALONE or (cell.variant.planner == "mcts" and name in ("alpha", "beta")):
         return None
@@ -126,9 +128,9 @@ def _mark(row: Row, name: str) -> str:
     return "≈"
 
 
-def _milliseconds(readings: list[Reading]) -> float:
-    decisions = sum(each.decisions for each in readings)
-    return 1000 * sum(each.seconds for each in readings) / decisions if decisions else math.nan
+def _milliseconds(measured: list[Measurement]) -> float:
+    decisions = sum(each.decisions for each in measured)
+    return 1000 * sum(each.seconds for each in measured) / decisions if decisions else math.nan
 
 
 def _published(row: Row, experiment: Experiment) -> Row:

@@ -24,8 +24,8 @@ def compare_choices(
     simulator: Simulator, policy: Policy, rules: Mapping[str, Rule], count: int
 ) -> Agreement:
     """Puts up to `count` decisions, spread over a run under `policy`, to each of `rules`."""
-    own = assemble(policy, simulator.instance.mean_duration)
-    others = [assemble(each, simulator.instance.mean_duration) for each in rules.values()]
+    own = assemble(policy, simulator.instance)
+    others = [assemble(each, simulator.instance) for each in rules.values()]
     alike, lengths = [], []
     for at in _spread_choices(simulator, own, count):
         # A stable sort puts ties in turn and NaN last, as the engine does.
@@ -40,13 +40,16 @@ def compare_choices(
 
 
 def _spread_choices(simulator: Simulator, program: Program, count: int) -> Iterator[int]:
-    """The centres of evenly spaced choices in a run, stopping just before each is made."""
+    """The centres of evenly spaced choices of job, stopping just before each is made."""
     simulator.reset()
     simulator.finish(program)
     stride = -(-int(simulator.floor.clock["decisions"]) // count)
     simulator.reset()
     at = simulator.next_choice(program)
     while at != FINISHED:
+        if at == simulator.floor.router:
+            at = simulator.follow(program, 1)
+            continue
         yield at
         until = simulator.floor.clock["decisions"] + stride
         while at != FINISHED and (left := until - simulator.floor.clock["decisions"]) > 0:

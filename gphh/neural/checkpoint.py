@@ -8,8 +8,8 @@ from typing import Any
 
 from gphh.checkpoints import Checkpoints, packed, unpacked
 from gphh.neural.episodes import Learner
-from gphh.rules.archives import checked, opened_archive
 from gphh.rules.policy import PARAMETERS, Policy
+from gphh.rules.policy_file import checked, opened_archive
 
 VECTORS = ("latest", "momentum", "best")
 

@@ -1,13 +1,15 @@
 """The shop as a Gymnasium environment, for a learner of your own."""
 
-from typing import Any
+import copy
+from functools import cached_property
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from gphh.engine.events import FINISHED
 from gphh.engine.network.inference import parts
-from gphh.engine.program import assemble
+from gphh.engine.program import Program, assemble
 from gphh.engine.simulator import Simulator
 from gphh.errors import GphhError, check_choice
 from gphh.rules.policy import CANDIDATES, COLUMNS, PARAMETERS, ROWS, Policy
@@ -33,8 +35,18 @@ class ShopEnv(gymnasium.Env):
     """An episode is one instance of a scenario, and a step is one choice at any centre.
 
     The observation is a policy's [rows, columns], and the action is the row of the candidate to
-    start. A reward is the weighted tardiness of the recorded jobs that finished in that step, made
-    negative and divided by their number, so an episode's return is minus its objective.
+    start. A reward is minus what the jobs that finished in the step add to the objective, so an
+    episode's return is minus its objective. Where an operation has a choice of centre, it goes to
+    where it would end soonest, and that is no step.
+
+    Args:
+        scenario: A built-in scenario or a scenario file.
+        jobs: How many jobs an episode records, in place of the scenario's number.
+        warmup: How many arrive before them.
+        utilisation: The load of the busiest centre.
+        objective: Such as `flow-time`, in place of the scenario's.
+        split: Whose instances the episodes are: `training`, `validation` or `test`.
+        render_mode: Only None: nothing is drawn.
     """
 
     def __init__(
@@ -44,19 +56,24 @@ class ShopEnv(gymnasium.Env):
         jobs: int | None = None,
         warmup: int | None = None,
         utilisation: float | None = None,
+        objective: str | None = None,
         split: str = "training",
+        render_mode: str | None = None,
     ) -> None:
         check_choice("split", split, SPLITS)
-        self._scenario = load_scenario(scenario, jobs=jobs, warmup=warmup, utilisation=utilisation)
+        if render_mode is not None:
+            raise GphhError(f"render_mode must be None, not {render_mode!r}: nothing is drawn")
+        self._scenario = load_scenario(
+            scenario, jobs=jobs, warmup=warmup, utilisation=utilisation, objective=objective
+        )
         self._split = SPLITS[split]
         self._shape, largest = (ROWS, len(COLUMNS)), float(np.finfo(np.float32).max)
         self.observation_space = gymnasium.spaces.Box(-largest, largest, self._shape, np.float32)
         self.action_space = gymnasium.spaces.Discrete(len(CANDIDATES))
-        # The engine observes a choice on behalf of a policy. This one's opinion is never asked.
-        self._program = assemble(Policy.of([np.zeros(PARAMETERS)]), self._scenario.mean_duration)
-        self._memory = parts(self._program.registers)
         self._simulator: Simulator | None = None
         self._at, self._charged = FINISHED, 0.0
+        self._candidates = np.zeros(len(CANDIDATES), np.int64)
+        """Their positions in the queue."""
 
     def reset(
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
@@ -74,15 +91,29 @@ class ShopEnv(gymnasium.Env):
             raise GphhError(f"an action is 0, 1, 2 or 3, not {action!r}")
         # An instance may be over before any two jobs wait together.
         if self._at != FINISHED:
-            simulator.choose(self._at, int(self._memory.candidates[action]))
+            simulator.choose(self._at, int(self._candidates[action]))
         observation, info = self._next_choice()
-        objective = float(simulator.floor.clock["cost"]) / self._scenario.jobs
+        jobs = self._scenario.jobs if simulator.instance.objective.additive else 1
+        objective = float(simulator.floor.clock["cost"]) / jobs
         reward, self._charged = self._charged - objective, objective
         return observation, reward, self._at == FINISHED, False, info
 
     def schedule(self) -> Schedule:
         """The episode's schedule so far."""
         return self._running().result()
+
+    def __getstate__(self) -> dict[str, Any]:
+        """The program holds an address in this process, so a copy assembles its own."""
+        return {name: value for name, value in vars(self).items() if name != "_program"}
+
+    def __copy__(self) -> Self:
+        """Two environments cannot share one floor."""
+        return copy.deepcopy(self)
+
+    @cached_property
+    def _program(self) -> Program:
+        """The engine observes a choice on behalf of a policy. This one's opinion is never asked."""
+        return assemble(Policy.of([np.zeros(PARAMETERS)]), self._running().instance)
 
     def _running(self) -> Simulator:
         if self._simulator is None:
@@ -91,13 +122,16 @@ class ShopEnv(gymnasium.Env):
 
     def _next_choice(self) -> tuple[Observation, Info]:
         simulator = self._running()
-        self._at = simulator.next_choice(self._program)
+        while (at := simulator.next_choice(self._program)) == simulator.floor.router:
+            simulator.obey(at, self._program)
+        self._at = at
         info: Info = {"time": float(simulator.floor.clock["now"])}
         if self._at == FINISHED:
             return np.zeros(self._shape, np.float32), info
-        operations = simulator.queue(self._at)[0][self._memory.candidates.astype(np.int64)]
-        info |= {"centre": self._at, "operations": operations}
-        return self._memory.observation.reshape(self._shape).astype(np.float32), info
+        memory = parts(self._program.registers)
+        self._candidates = memory.candidates.astype(np.int64)
+        info |= {"centre": at, "operations": simulator.queue(at)[0][self._candidates]}
+        return memory.observation.reshape(self._shape).astype(np.float32), info
 
 
 gymnasium.register("gphh/Shop-v0", f"{__name__}:ShopEnv")

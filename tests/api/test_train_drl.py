@@ -169,6 +169,7 @@ def test_a_shop_without_choices_trains_to_nothing():
     [
         ((), "--scenario"),
         (("--scenario", "wt090"), "did you mean"),
+        (("--scenario", "flex-f085"), "has alternative machines and the objective flow-time"),
         ((*FLAGS, "--episodes", 0), "episodes must be"),
         ((*FLAGS, "--seed", -1), "seed must be"),
         ((*FLAGS, "--out", "best.sym"), "must end in .npz"),

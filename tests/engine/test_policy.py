@@ -9,6 +9,7 @@ import zipfile
 from dataclasses import replace
 from pathlib import Path
 
+import checker
 import numpy as np
 import oracle
 import policies
@@ -16,7 +17,16 @@ import pytest
 import torch
 from policies import random_policy
 from processes import PATIENCE, running
-from shops import SHAPES, assert_feasible, jobs_in, random_shop, shop_of, under_way, write_orders
+from shops import (
+    SHAPES,
+    assert_feasible,
+    jobs_in,
+    mixed_shop,
+    random_shop,
+    shop_of,
+    under_way,
+    write_orders,
+)
 
 from gphh import GphhError, load_rule
 from gphh.engine.events import FINISHED
@@ -43,7 +53,7 @@ def test_the_engine_sees_and_chooses_as_the_pytorch_network_does(shape, resumed)
     instance, policy = random_shop(3, **SHAPES[shape]), random_policy(len(shape))
     instance = under_way(instance, 3) if resumed else instance
     simulator, module = Simulator(instance), q_network(policy)
-    program = compiled(assemble(policy, instance.mean_duration))
+    program = compiled(assemble(policy, instance))
     memory = inference.parts(program.registers)
 
     def choose(shop, queue):
@@ -67,6 +77,15 @@ def test_the_engine_sees_and_chooses_as_the_pytorch_network_does(shape, resumed)
 def test_the_first_candidate_is_the_choice_of_spt():
     simulator = Simulator(load_scenario("wt095", jobs=300).instance(0))
     assert simulator.objective(always(0)) == simulator.objective(load_rule("spt"))
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_in_the_general_shop_a_policy_sequences_and_the_default_routes(seed):
+    instance = mixed_shop(seed)
+    simulator = Simulator(replace(instance, weight=instance.weight + 1))
+    ours, spt = simulator.schedule(always(0)), simulator.schedule(load_rule("spt"))
+    assert (ours.start.tolist(), ours.centre.tolist()) == (spt.start.tolist(), spt.centre.tolist())
+    assert not checker.violations(simulator.schedule(random_policy(seed)))
 
 
 def test_the_units_of_time_and_weight_do_not_matter():

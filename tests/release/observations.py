@@ -102,7 +102,8 @@ def _attributes(value, path):
         for name in {*dir(value), *(each.name for each in declared)} - {*dir(tuple)}:
             if not name.startswith("_"):
                 yield f"{path}.{name}"
-                yield from _attributes(getattr(value, name), f"{path}.{name}")
+                if path.count(".") < 2:
+                    yield from _attributes(getattr(value, name), f"{path}.{name}")
     elif isinstance(value, list | tuple):
         for each in value:
             yield from _attributes(each, f"{path}[]")

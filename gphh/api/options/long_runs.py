@@ -7,12 +7,14 @@ from pathlib import Path
 from typing import Any, Protocol
 
 from gphh.errors import GphhError, Interrupted
+from gphh.files.formats.content import source_name
+from gphh.files.formats.frame import is_frame
 from gphh.rules.library import AnyRule
 from gphh.storage import PathLike, keep_earlier
 
 Options = dict[str, Any]
 """The options that are set, by their names in Python."""
-REPEATED_FLAGS = {"columns": "column", "definitions": "feature", "seed_rules": "seed-rule"}
+REPEATED_FLAGS = {"columns": "column", "seed_rules": "seed-rule"}
 
 
 class Resumable(Protocol):
@@ -76,6 +78,8 @@ def plain(value: Any) -> Any:
         return value
     if isinstance(value, os.PathLike):
         return os.fspath(value)
+    if is_frame(value):
+        return source_name(value)
     return value.item() if hasattr(value, "item") else getattr(value, "name", "") or str(value)
 
 

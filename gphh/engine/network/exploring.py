@@ -33,7 +33,7 @@ class Log(NamedTuple):
 
 def explore(simulator: Simulator, policy: Policy, actions: Ints) -> Log:
     """Runs from the start with these actions, until they are used up or the run is over."""
-    program = assemble(policy, simulator.instance.mean_duration)
+    program = assemble(policy, simulator.instance)
     log = Log(np.zeros((len(actions), CELLS), np.float32), actions.copy(), np.zeros_like(actions))
     simulator.reset()
     done = 0

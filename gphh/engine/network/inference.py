@@ -4,6 +4,7 @@ Its code is a kernel of its own, which the others reach by address. So only thos
 wait for it to compile, and the loop that runs formulas stays small.
 """
 
+from dataclasses import replace
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -94,10 +95,11 @@ def _rank(outputs: Floats, action: int) -> int:
 
 
 @cache
-def address() -> int:
-    """Where `call` finds the policies' kernel, which is compiled or loaded now."""
+def address(general: bool) -> int:
+    """Where `call` finds the policies' kernel for this kind of shop, compiled or loaded now."""
     one, zero = np.ones(1), np.zeros(1, np.int64)
     smallest = Instance(zero + 1, one, one, one, np.arange(2), zero, one, 1.0, range(1))
+    smallest = replace(smallest, lag=one) if general else smallest
     arguments = tuple(map(numba.typeof, (empty_floor(smallest, zero), 0, one)))
     dispatcher: Any = _score
     dispatcher.compile(arguments)

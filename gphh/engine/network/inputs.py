@@ -27,7 +27,8 @@ def observe(floor: Floor, at: int, observation: Floats, candidates: Floats) -> N
         candidates[action], slot = position, Index(centre.head + position)
         op = floor.operations[Index(floor.queues.operation[slot])]
         _describe(observation, action, op, now)
-        observation[action * ROW + 3] = _time_to_clear(floor.centres[op.next_centre], now)
+        observation[action * ROW] = floor.queues.duration[slot]
+        observation[action * ROW + 3] = _time_to_clear(floor.onward(op, op.next_centre, 1), now)
         observation[action * ROW + 4] = now - floor.queues.since[slot]
     _describe_next_arrival(floor, at, observation)
     heaviest = 0.0
@@ -46,8 +47,7 @@ def _candidate(floor: Floor, centre: Centre, action: int, earlier: Floats) -> in
     spent = action if action < centre.waiting else 0
     best, least = -1, np.inf
     for position in range(centre.waiting):
-        op = floor.operations[Index(floor.queues.operation[Index(centre.head + position)])]
-        key = _key(floor, op, action)
+        key = _key(floor, Index(centre.head + position), action)
         wins = (best < 0) | (key < least)
         for other in range(ACTIONS - 1):
             wins &= (other >= spent) | (earlier[other] != position)
@@ -56,14 +56,15 @@ def _candidate(floor: Floor, centre: Centre, action: int, earlier: Floats) -> in
 
 
 @inline
-def _key(floor: Floor, op: Operation, action: int) -> float:
+def _key(floor: Floor, slot: Index, action: int) -> float:
     if action == 0:
-        return op.ratio
+        return floor.queues.ratio[slot]
+    op = floor.operations[Index(floor.queues.operation[slot])]
     if action == 1:
         return op.work_left / op.weight if op.weight > 0 else np.inf
     if action == 2:
         return op.due - op.work_left
-    return _time_to_clear(floor.centres[op.next_centre], floor.clock.now)
+    return _time_to_clear(floor.onward(op, op.next_centre, 1), floor.clock.now)
 
 
 @inline

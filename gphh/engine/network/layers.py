@@ -1,8 +1,8 @@
 """A policy's network as vector instructions.
 
-numba would keep each sum in memory and call the C library for each tanh, which differs between
-systems. Here a layer's sums stay in registers, and only correctly rounded operations are used, in
-a fixed order, so a policy decides alike on every processor.
+Here a layer's sums stay in registers. numba keeps them in memory: plain loops take 1.6 times as
+long, and 8 times with the C library's tanh, which also differs between systems. Only correctly
+rounded operations are used, in a fixed order, so a policy decides alike on every processor.
 """
 
 from typing import Any
