@@ -1,14 +1,11 @@
-import random
-from datetime import date, datetime, timedelta
+from datetime import datetime
+from pathlib import Path
 
-import numpy as np
 import pytest
 from order_files import read, refusal, saved, told
 
-from gphh.shop.time.calendar import DAY, Calendar
-from gphh.shop.time.timeline import Timeline
+import gphh
 
-HOUR = DAY // 24
 ORDERS = "job,machine,Hours,release\nA,Lathe,6,2024-03-01 13:00\nA,Saw,1,\n"
 SHOP = """\
 format = 1
@@ -19,6 +16,9 @@ weekdays = ["mon-fri"]
 hours = ["08:00-12:00", "13:00-17:00"]
 holidays = [2024-03-04]
 """
+DAYS = 'format = 2\n[calendar]\nhours = "08:00-16:00"\n'
+DOWN = '[[downtime]]\nmachine = "Lathe"\nfrom = {}\nto = {}\n'
+FIRST, LAST = "2024-03-02T08:00:00", "2024-03-02T12:00:00"
 
 
 def shop(text):
@@ -70,29 +70,102 @@ def test_a_calendar_needs_dates():
     assert read(text, shop="shop.toml", release="2024-03-01").timeline.calendar is not None
 
 
-@pytest.mark.parametrize("seed", range(25))
-def test_the_calendar_agrees_with_counting_hour_by_hour(seed):
-    chance = random.Random(seed)
-    first = chance.randrange(24)
-    edges = sorted(chance.sample(range(first, 168), 7))
-    edges.append(chance.randint(edges[-1] + 1, edges[0] + 168))
-    shifts = list(zip(edges[::2], edges[1::2], strict=True))
-    monday = date(chance.choice([1996, 2024]), 1, 1)
-    holidays = {monday + timedelta(chance.randrange(-7, 35)) for _ in range(6)}
-    open_hours = {
-        week * 168 + hour
-        for week in range(-1, 12)
-        for opening, closing in shifts
-        if monday + timedelta(week * 7 + opening // 24) not in holidays
-        for hour in range(opening, closing)
-    }
-    ahead = sorted(hour for hour in open_hours if hour >= 0)
-    calendar = Calendar(tuple((a * HOUR, b * HOUR) for a, b in shifts), frozenset(holidays))
-    timeline = Timeline("hours", datetime(monday.year, 1, 1), calendar)
+def planned(orders, text, **options):
+    """Each operation's unit, start and end, with dates as the day and the time."""
+    plan = gphh.plan("fifo", orders=saved(orders), shop=shop(text), planner="none", **options)
 
-    clock = np.arange(6 * 168)
-    assert timeline.working(clock).tolist() == np.searchsorted(ahead, clock).tolist()
-    worked = np.arange(len(ahead))
-    assert timeline.clock(worked, starting=True).tolist() == ahead
-    assert timeline.clock(worked + 1).tolist() == [hour + 1 for hour in ahead]
-    assert timeline.clock(worked + 0.25).tolist() == [hour + 0.25 for hour in ahead]
+    def short(moment):
+        return f"{moment:%d %H:%M}" if isinstance(moment, datetime) else moment
+
+    return [(each.unit, short(each.start), short(each.end)) for each in plan.schedule]
+
+
+def test_an_oven_that_never_closes():
+    orders = "job,machine,hours,release\nA,Paint,7,2027-03-01 08:00\nA,Oven,12,\nA,Paint,9,\n"
+    assert planned(orders, DAYS + '[calendars.Oven]\nweekdays = "mon-sun"') == [
+        (1, "01 08:00", "01 15:00"),
+        (1, "01 15:00", "02 03:00"),
+        (1, "02 08:00", "03 09:00"),
+    ]
+
+
+def test_a_calendar_of_its_own_still_holds_years_after_the_release():
+    orders = "job,machine,hours,release\nA,Saw,9,2027-03-01\n"
+    text = '[calendars.Saw]\nhours = "08:00-16:00"'
+    assert planned(orders, text, now="2041-03-01 12:00") == [(1, "01 12:00", "04 13:00")]
+
+
+def test_a_lag_passes_by_the_clock():
+    orders = "job,machine,hours,lag (h),release\nA,Saw,7,18,2027-03-01\nA,Saw,1,,\n"
+    assert planned(orders, DAYS)[1] == (1, "02 09:00", "02 10:00")
+
+
+def test_days_are_working_days_of_their_centre():
+    orders = "job,machine,duration (days),release\nA,Fit,2,2027-03-01 08:00\nA,Oven,1,\n"
+    assert planned(orders, DAYS + '[calendars.Oven]\nweekdays = "mon-sun"') == [
+        (1, "01 08:00", "02 16:00"),
+        (1, "02 16:00", "03 16:00"),
+    ]
+
+
+def test_the_hours_follow_summer_time():
+    orders = "job,machine,hours,release\nA,Saw,1,2025-03-28T08:00+01:00\n"
+    orders += "B,Saw,8,2025-03-31T06:00Z\n"
+    assert planned(orders, DAYS + 'timezone = "Europe/Berlin"')[1] == (1, "31 08:00", "31 16:00")
+    assert not read(orders, shop="shop.toml").warnings
+    assert "timezone =" in read(orders, shop=shop(DAYS)).warnings[0]
+
+
+def test_downtime_of_one_machine_where_times_are_numbers():
+    orders = "job,machine,duration\nA,Lathe,5\nB,Lathe,5\n"
+    text = "[machines]\nLathe = 2\n" + DOWN.format(2, 4.5) + "unit = 2"
+    assert planned(orders, text) == [(1, 0, 5), (2, 0, 7.5)]
+
+
+@pytest.mark.parametrize(
+    ("first", "last", "end"),
+    [
+        ("2027-03-01T09:00:00", '"2027-03-01 12:00"', "01 13:00"),
+        ("2027-03-01", "2027-03-02", "03 10:00"),
+    ],
+)
+def test_downtime_of_a_centre(first, last, end):
+    orders = "job,machine,hours,release\nA,Lathe,2,2027-03-01\n"
+    assert planned(orders, DAYS + DOWN.format(first, last))[0][2] == end
+
+
+def test_a_listed_centre_may_have_a_calendar_and_no_orders_today():
+    text = '[machines]\nOven = 1\n[calendars.Oven]\nweekdays = "mon-sun"\n[setups]\nOven = 5'
+    assert not read(ORDERS, shop=shop(text)).instance.parts
+
+
+def test_the_reading_flags_and_their_files_come_from_beside_the_shop_file():
+    Path("plant").mkdir()
+    saved("Ticket,machine,duration\nA,Saw,2\n", "plant/routes.csv")
+    text = '[reading]\noperations = "routes.csv"\nduration-unit = "hours"\ncolumns.job = "Ticket"'
+    book = read("Ticket,due\nA,5\n", shop=saved(text, "plant/shop.toml"))
+    assert (book.jobs, book.timeline.unit, book.due[0]) == (("A",), "hours", 5)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (
+            '\n[calendars.Late]\nweekdays = "sat"',
+            "row 2: the orders have no centre 'Late'; did you",
+        ),
+        ("[calendar]\n[calendars.Saw]\nhours = []", "row 2: [calendars.Saw] has no working hours"),
+        ('[calendar]\nhours = [\n"08:00-09:00",\n]\ntimezone = "Berlin"', "row 5: timezone must"),
+        ("[calendars]\nSaw = 1", "row 2: [calendars.Saw] must be a section"),
+        ("[setups]\nSaw = 1\nLathe = -1", "row 3: [setups] Lathe '-1' is negative"),
+        ("[setups]\nSaw = true", "row 2: [setups] Saw 'True' is not a length of time"),
+        ("[setups]\nOven = 1", "row 2: the orders have no centre 'Oven'"),
+        (DOWN.format(FIRST, LAST) + DOWN.format(LAST, FIRST), "row 8: the downtime ends at"),
+        (DOWN.format(FIRST, LAST) + "unit = 2", "row 5: Lathe has 1 machine, so the unit must"),
+        (DOWN.format(FIRST, LAST).replace("Lathe", "Mill"), "row 2: the orders have no centre"),
+        (DOWN.format(3, 4), "row 3: the downtime's from must be a date"),
+        (f'[[downtime]]\nmachine = "Saw"\nfrom = {FIRST}', "row 1: [[downtime]] needs to"),
+    ],
+)
+def test_a_mistake_is_told_with_its_row(text, message):
+    assert refusal(ORDERS, shop=shop(text)).startswith(f"shop.toml, {message}")

@@ -102,7 +102,7 @@ def _cells(values: list[Any]) -> list[Cell]:
 def _joined(value: Any) -> Any:
     if isinstance(value, str) or not hasattr(value, "__iter__"):
         return value
-    return f"[{', '.join(map(str, value))}]"
+    return ", ".join(map(str, value))
 
 
 def _of_one_type(values: Sequence[Any]) -> list[Any]:

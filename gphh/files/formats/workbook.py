@@ -1,6 +1,7 @@
 """The sheets of a workbook: XLSX, XLS, XLSB or ODS. python-calamine reads the values."""
 
 import io
+import struct
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -30,6 +31,8 @@ DAMAGE = (
     *(CalamineError, zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ParseError),
     *(LookupError, ValueError, OverflowError),
 )
+XLSB_EXTENT = b"\x94\x01\x10"
+"""Begins the record with a sheet's first and last row and column."""
 LOCKED = "the workbook has a password; save a copy without one"
 
 Merged = tuple[tuple[int, int], tuple[int, int]]
@@ -45,6 +48,8 @@ def read_workbook(path: str, data: bytes, findings: Findings) -> list[Sheet]:
     try:
         kind = _kind(path, data)
         findings.facts.setdefault("format", f"{kind} workbook")
+        if kind == "XLSB":
+            _check_xlsb(path, data)
         return list(_sheets(path, data, Markup(data) if kind == "XLSX" else None, findings))
     except PasswordError:
         raise Unreadable(path, None, LOCKED) from None
@@ -68,7 +73,7 @@ def _kind(path: str, data: bytes) -> str:
             raise Unreadable(path, None, cause)
         if kinds := [MAIN_PARTS[part.filename] for part in parts if part.filename in MAIN_PARTS]:
             return kinds[0]
-    raise Unreadable(path, None, f"this is not a workbook; {ADVICE}")
+    raise Unreadable(path, None, f"this is not a workbook, or it is cut off; {ADVICE}")
 
 
 def _sheets(path: str, data: bytes, markup: Markup | None, findings: Findings) -> Iterator[Sheet]:
@@ -79,10 +84,9 @@ def _sheets(path: str, data: bytes, markup: Markup | None, findings: Findings) -
         elif each.typ == SheetTypeEnum.WorkSheet:
             sheet = Sheet(f"{path}, sheet {each.name}", {}, name=each.name)
             if markup:
-                # calamine reserves the whole rectangle, and ends the process if it cannot.
-                _check_size(sheet, *markup.extent(each.name))
+                _check_size(sheet.place, *markup.extent(each.name))
             values = workbook.get_sheet_by_name(each.name)
-            _check_size(sheet, values.height, values.width, cells)
+            _check_size(sheet.place, values.height, values.width, cells)
             cells += values.height * values.width
             merged = _fill(sheet, values)
             del values
@@ -93,13 +97,23 @@ def _sheets(path: str, data: bytes, markup: Markup | None, findings: Findings) -
                 yield sheet
 
 
-def _check_size(sheet: Sheet, rows: int, columns: int, earlier: int = 0) -> None:
+def _check_xlsb(path: str, data: bytes) -> None:
+    archive = zipfile.ZipFile(io.BytesIO(data))
+    for name in archive.namelist():
+        if name.startswith("xl/worksheets/sheet"):
+            extent = archive.open(name).read(1000).partition(XLSB_EXTENT)[2][:16]
+            top, bottom, left, right = struct.unpack("<4I", extent.ljust(16, b"\0"))
+            _check_size(path, bottom - top + 1, right - left + 1)
+
+
+def _check_size(place: str, rows: int, columns: int, earlier: int = 0) -> None:
+    """calamine reserves a sheet's whole rectangle, and ends the process if it cannot."""
     if rows > limits.ROWS or earlier + rows * columns > limits.CELLS:
         cause = (
             f"with {rows:,} rows of {columns:,} columns the workbook is over the limit of "
             f"{limits.CELLS:,} cells; is there a stray cell far from the table?"
         )
-        raise Unreadable(sheet.place, None, cause)
+        raise Unreadable(place, None, cause)
 
 
 def _fill(sheet: Sheet, values: CalamineSheet) -> list[Merged]:

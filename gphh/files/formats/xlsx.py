@@ -10,20 +10,26 @@ import posixpath
 import re
 import zipfile
 from collections.abc import Iterator
+from functools import cache
 from xml.etree.ElementTree import Element, fromstring
 
 from gphh.files.formats.sheet import Cell, Sheet
 
-ROW = re.compile(r"<(?:\w+:)?row\b([^>]*)>")
+ROW = re.compile(r"<(\w+:)?row\b")
 CELL = re.compile(r"<(?:\w+:)?c\b([^>]*?)(?:/>|>(.*?)</(?:\w+:)?c>)", re.DOTALL)
 ATTRIBUTE = re.compile(r"""(\w+)=["']([^"']*)""")
 FORMULA = re.compile(r"<(?:\w+:)?f\b[^>]*>([^<]*)")
 VALUE = re.compile(r"<(?:\w+:)?v\b[^>]*>([^<]*)")
+ADDRESS = re.compile(r"([A-Z]+)(\d+)")
+BROKEN = (re.compile('t="e"'), re.compile(r"f(?:>|\s[^>]*/>|/>)(?=<)(?!<(?:\w+:)?v>(?!0?<))"))
+"""An error, and the end of a formula whose value is 0 or is missing."""
+WHOLE_NUMBER = r"[^>]*><[\w:]+>\d+(?:\.0+)?<"
 PAST_Z = re.compile(r'r="[A-Z]{2}')
 FILLED = re.compile(r'r="([A-Z]+)(\d+)"[^>]*(?<!/)><(?!/)')
-DATE_AND_TIME = 22
+DAY = re.compile(r"\d{4}-\d\d-\d\d")
+DATE_AND_TIME = "22"
 """The number of the built-in format."""
-CHUNK = 1 << 22
+CHUNK = 1 << 18
 UNSAVED = "is a formula with no saved value; open the workbook in a spreadsheet and save it"
 
 
@@ -53,7 +59,7 @@ class Markup:
             self._read_styles(self._tree("xl/styles.xml"))
 
     def extent(self, name: str) -> tuple[int, int]:
-        """The last row and column with a value. 0 where the columns end at Z, as few as that."""
+        """The last row and column with a value. 0 if the columns end by Z, which always fits."""
         rows = columns = 0
         if any(map(PAST_Z.search, self._chunks(name))):
             for chunk in self._chunks(name):
@@ -76,8 +82,8 @@ class Markup:
                 cell, sheet.broken[row, column] = f"={html.unescape(formula[1])}", UNSAVED
             elif style in self.digits and isinstance(cell, float) and cell.is_integer():
                 cell = f"{cell:0{self.digits[style]}.0f}"
-            elif style in self.timed and kind == "n" and len(str(cell)) == len("2025-12-25"):
-                cell = f"{cell} 00:00:00" if isinstance(cell, str) else cell
+            elif style in self.timed and kind == "n" and DAY.fullmatch(str(cell)):
+                cell = f"{cell} 00:00:00"
             if cell != "":
                 cells.extend([""] * (column + 1 - len(cells)))
                 cells[column], sheet.rows[row] = cell, cells
@@ -86,22 +92,25 @@ class Markup:
 
     def _suspects(self, name: str) -> Iterator[tuple[int, int, dict[str, str], str]]:
         """The row, column, attributes and content of the cells that may need amending."""
-        signs = [r"""t=["']e["']""", r"f(?:>|\s[^>]*/>|/>)(?!<(?:\w+:)?v>(?!0?<))(?=<)"]
-        signs += [f's="{style}"' for style in self.digits]
-        signs += [rf's="{style}"[^>]*><[\w:]+>\d+(?:\.0+)?<' for style in self.timed]
-        patterns, row = list(map(re.compile, signs)), 0
-        for chunk in self._chunks(name):
-            present = [each for each in patterns if each.search(chunk)]
-            _, *pieces = ROW.split(chunk)
-            for tag, cells in zip(pieces[::2], pieces[1::2], strict=True):
-                row = int(dict(ATTRIBUTE.findall(tag)).get("r", row + 1))
-                if not any(each.search(cells) for each in present):
+        signs = [*BROKEN, *(re.compile(f's="{style}"') for style in self.digits)]
+        signs += [re.compile(f's="{style}"{WHOLE_NUMBER}') for style in self.timed]
+        earlier_rows = 0
+        for xml in self._chunks(name):
+            tag = "".join(first.groups("")) if (first := ROW.search(xml)) else ""
+            for at in (found.start() for sign in signs for found in sign.finditer(xml)):
+                cell = CELL.match(xml, xml.rfind(f"<{tag}c", 0, at))
+                if not cell or cell.end() <= at:
                     continue
-                column = 0
-                for cell, content in CELL.findall(cells):
-                    attributes = dict(ATTRIBUTE.findall(cell))
-                    column = _column(attributes.get("r", "").rstrip("0123456789")) or column + 1
-                    yield row, column - 1, attributes, content
+                attributes = dict(ATTRIBUTE.findall(cell[1]))
+                if address := ADDRESS.fullmatch(attributes.get("r", "")):
+                    row, column = int(address[2]), _column(address[1])
+                else:
+                    begin = xml.rfind(f"<{tag}row", 0, at)
+                    named = dict(ATTRIBUTE.findall(xml, begin, xml.find(">", begin)))
+                    row = int(named.get("r") or earlier_rows + xml.count(f"<{tag}row", 0, at))
+                    column = xml.count(f"<{tag}c", begin, at)
+                yield row, column - 1, attributes, cell[2] or ""
+            earlier_rows += xml.count(f"<{tag}row")
 
     def _chunks(self, name: str) -> Iterator[str]:
         """A sheet's XML, some whole rows at a time."""
@@ -119,13 +128,14 @@ class Markup:
             code = codes.get(number, "")
             if re.fullmatch("00+", code):
                 self.digits[str(index)] = len(code)
-            elif number == str(DATE_AND_TIME) or re.search(r"h\\?:", code, re.IGNORECASE):
+            elif number == DATE_AND_TIME or re.search(r"h\\?:", code, re.IGNORECASE):
                 self.timed.add(str(index))
 
     def _tree(self, part: str) -> Element:
         return fromstring(self.archive.read(self.names[part]))
 
 
+@cache
 def _column(letters: str) -> int:
-    """From 1 for A. 0 for none."""
+    """From 1 for A."""
     return sum(26**at * (ord(letter) - 64) for at, letter in enumerate(reversed(letters)))

@@ -1,7 +1,9 @@
 import json
 
 import pytest
-from order_files import read, refusal, rows, told
+from order_files import read, refusal, rows, saved, told
+
+from gphh.files.read import read_orders
 
 PAIRS = "3 2\n0 3 1 4\n1 5 0 0\n0 7 1 2\n"
 TAILLARD = """\
@@ -17,6 +19,7 @@ Machines
  1 2
 """
 SINGER_PINEDO = "3 2 6\n0 11 4.0 2 1 3 2 4\n2 10 2.0 2 2 5 1 0\n0 14 1.0 2 1 7 2 2\n"
+FLEXIBLE = "2 3 1.67\n2 2 1 5 3 4 1 2 6\n1 2 2 3 3 2\n"
 MATRICES = {
     "name": "tiny",
     "duration_matrix": [[3, 4], [5, 0], [7, 2]],
@@ -95,6 +98,44 @@ def test_a_file_of_many_instances_needs_a_choice(text, name):
 
 
 @pytest.mark.parametrize(
+    "text",
+    [
+        FLEXIBLE,
+        FLEXIBLE.replace(" 1.67", ""),
+        FLEXIBLE.replace("1.67", "1,67"),
+        FLEXIBLE.replace(" ", "\t").replace("\n", " \r\n\r\n"),
+        "2 3\n2 2 0 5 2 4 1 1 6\n1 2 1 3 2 2\n",
+        "2 3 2\n2\n2 1 5 3 4\n1 2 6\n1\n2 2 3\n3 2\n",
+        "2 3 2\n2 3 1 5 3 4 1 7 1 2 6\n1 2 2 3 3 2\n",
+    ],
+)
+def test_each_dialect_of_a_flexible_job_shop_gives_the_same_choices(text):
+    instance = read(text).instance
+    assert instance.routes.tolist() == [0, 2, 3]
+    assert instance.modes.bounds.tolist() == [0, 2, 3, 5]
+    assert instance.modes.centre.tolist() == [0, 2, 1, 1, 2]
+    assert instance.modes.duration.tolist() == [5, 4, 6, 3, 2]
+
+
+def test_a_flexible_job_shop_without_choices_is_a_classic_one():
+    instance = read("2 2 1\n2 1 2 6 1 1 2\n2 1 1 3 1 2 8\n").instance
+    assert (instance.duration.tolist(), instance.alternatives) == ([6, 2, 3, 8], None)
+
+
+def test_rows_that_fit_both_layouts_go_by_their_machines_and_then_by_the_name():
+    assert read("2 2\n1 1 1 2\n1 1 2 2\n").instance.duration.tolist() == [2, 2]
+    both = "2 2\n1 1 2 2\n1 1 2 1\n"
+    assert read(both).instance.duration.tolist() == [1, 2, 1, 1]
+    assert read_orders(saved(both, "both.fjs")).instance.duration.tolist() == [2, 1]
+
+
+def test_a_list_of_machines_in_the_matrices_gives_alternatives():
+    machines = {"machines_matrix": [[[0, 1], [1]], [[1], [0]], [[0], [1]]]}
+    modes = read(json.dumps(MATRICES | machines)).instance.modes
+    assert (modes.centre[:3].tolist(), modes.duration[:3].tolist()) == ([0, 1, 1], [3, 3, 4])
+
+
+@pytest.mark.parametrize(
     ("text", "message"),
     [
         (PAIRS[:-8], "row 3: row 1 announces 3 jobs"),
@@ -105,6 +146,9 @@ def test_a_file_of_many_instances_needs_a_choice(text, name):
         (PAIRS.replace("1 5", "1 -5"), "row 3: duration '-5' is negative"),
         (TAILLARD[:-3], "row 10: expected 2 numbers"),
         (SINGER_PINEDO[:-5], "row 4: expected release, due, weight"),
+        (FLEXIBLE[:-3], "row 3: expected a count of operations"),
+        (FLEXIBLE.replace("3 4", "4 4"), "row 2: machine '4' is not among 1 to 3"),
+        (FLEXIBLE + "0 4 2\n", "row 4: row 1 announces 2 jobs"),
         (json.dumps(MATRICES)[:-9], "row 1: the JSON is damaged or cut off"),
         (json.dumps(MATRICES | {"machines_matrix": [[0], [1], [0]]}), "one value for each"),
         ('{"jobs": []}', "not a job-shop-lib instance"),

@@ -1,0 +1,35 @@
+import pytest
+
+from gphh import GphhError
+from gphh.files.formats.csv import read_delimited
+
+HEADER = "job,machine,duration,notes\n"
+
+
+@pytest.mark.parametrize(
+    "note",
+    [
+        "Deburr, wash, dry, oil\nthen pack",
+        "Deburr\nwash, dry, oil, pack",
+        'Holes 3, 4, 5, 6\n\nand a ""1/2"" bore',
+    ],
+)
+def test_a_quoted_note_may_hold_line_breaks_and_separators(note):
+    sheet = read_delimited("a.csv", f'{HEADER}A,Saw,3,"{note}"\nB,Saw,4,ok\n', {})
+    assert list(sheet.rows.values())[1:] == [
+        ["A", "Saw", "3", note.replace('""', '"')],
+        ["B", "Saw", "4", "ok"],
+    ]
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        'A,Saw,3,"rush\nB,Saw,4,pipe 2"\n',
+        'A,Saw,3,"rush\nB,Saw,4,ok\nC,Saw,5,"fine"\n',
+        'A,"Saw,3,rush\nB,"Mill",1h,ok\n',
+    ],
+)
+def test_a_stray_quotation_mark_that_swallows_rows_is_refused(body):
+    with pytest.raises(GphhError, match="row 2: a stray quotation mark"):
+        read_delimited("a.csv", HEADER + body, {})

@@ -1,0 +1,154 @@
+from itertools import permutations
+
+import numpy as np
+import pandas as pd
+import pytest
+from order_files import read, refusal, saved, told, workbook
+
+import gphh
+from gphh.files.read import read_orders
+
+ORDERS = """\
+job,machine,duration (min),family
+1,Paint,10,Red
+2,Paint,10,White
+3,Paint,10,Blue
+3,Saw,10,Blue
+"""
+TIMES = {"RW": 30, "RB": 6, "WR": 12, "WB": 9, "BR": 15, "BW": 45}
+NAMES = {"R": "Red", "W": "White", "B": "Blue"}
+MATRIX = "Red,0,30,6\nWhite,12,-,9\nBlue,15,45,\n"
+
+
+def table(header, row="{0},{1},{2}", scale=1):
+    lines = [row.format(NAMES[a], NAMES[b], time / scale) for (a, b), time in TIMES.items()]
+    return "\n".join([header, *lines, ""])
+
+
+def times_at(book, centre):
+    """The time of each change, by the initials of its families."""
+    setups, at = book.instance.setups, book.centres.index(centre)
+    listed = setups.times[setups.table[at]]
+    full = np.pad(listed, (0, len(book.families) - len(listed)), constant_values=np.nan)
+    full = np.where(np.isnan(full), setups.default[at], full)
+    pairs = permutations(enumerate(book.families), 2)
+    return {a[0] + b[0]: pytest.approx(full[i, j]) for (i, a), (j, b) in pairs}
+
+
+def with_setups(text, orders=ORDERS, **options):
+    return read(orders, setups=saved(text, "setups.csv"), **options)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        table("from,to,duration"),
+        table("from,to,duration") + "Red,Green,99\nred,WHITE,30\n",
+        table("setupmatrix,fromsetup,tosetup,cost,duration", "paint,{0},{1},5,00:{2:02.0f}:00"),
+        table("To Alloy,From Alloy,Setup Cost,Changeover (h)", "{1},{0},7,{2}", 60),
+        table("prevFamily,nextFamily,setup_minutes"),
+        table("Rüstmatrix\nvon;nach;Rüstzeit (Std)", "{0};{1};{2}", 60).replace(".", ","),
+        table("Famille précédente,Famille suivante,Temps de changement"),
+        table("Desde,Hasta,Tiempo de cambio (min)"),
+        table("前产品,后产品,换型时间"),
+        ",Red,White,Blue\n" + MATRIX,
+        "Red,White,Blue\n" + MATRIX,
+        "Set-ups\n\nfrom/to,Red,White,Blue\n" + MATRIX,
+        "to \\ from,Red,White,Blue\nRed,,12,15\nWhite,30,,45\nBlue,6,9,\n",
+        "hours,Blue,White,Red\nRed,0.1,0.5,0\nWhite,0.15,0,0.2\nBlue,0,0.75,0.25\n",
+    ],
+)
+def test_each_form_gives_the_same_times(text):
+    book = with_setups(text)
+    assert times_at(book, "Paint") == times_at(book, "Saw") == TIMES
+    assert not book.warnings
+
+
+def test_families_may_be_numbers():
+    orders = "job,machine,duration,family\nA,Paint,1,1\nB,Paint,1,2\n"
+    assert times_at(with_setups("\t1\t2\n1\t0\t5\n2\t7\t0\n", orders), "Paint") == {
+        "12": 5,
+        "21": 7,
+    }
+    with pytest.raises(gphh.GphhError, match="need the columns from, to and duration"):
+        with_setups("p,q,r\n1,2,3\n2,1,3\n3,1,2\n", orders)
+
+
+def test_the_most_exact_time_wins():
+    text = "machine,from,to,duration\n,Red,White,30\nSaw,Red,White,2\n,*,White,20\n"
+    book = with_setups(text, shop=saved("[setups]\nPaint = 7", "shop.toml"))
+    assert times_at(book, "Paint") == dict.fromkeys(TIMES, 7) | {"RW": 30, "BW": 20}
+    assert times_at(book, "Saw") == dict.fromkeys(TIMES, 0) | {"RW": 2, "BW": 20}
+
+
+def test_a_matrix_for_one_machine():
+    by_column = "machine,from,Red,White,Blue\nPaint," + MATRIX.replace("\n", "\nPaint,", 2)
+    for text in (by_column, "Paint,Red,White,Blue\n" + MATRIX):
+        book = with_setups(text)
+        assert (times_at(book, "Paint"), times_at(book, "Saw")) == (TIMES, dict.fromkeys(TIMES, 0))
+
+
+def test_a_frame_is_a_matrix_too():
+    names = list(NAMES.values())
+    frame = pd.DataFrame([[0, 30, 6], [12, 0, 9], [15, 45, 0]], names, names)
+    assert times_at(read(ORDERS, setups=frame), "Saw") == TIMES
+
+
+def test_a_workbooks_own_sheet_is_found_and_its_lookalikes_are_not():
+    def cells(text):
+        return [line.split(",") for line in text.splitlines()]
+
+    name = workbook(
+        Orders=cells(ORDERS),
+        Changeovers=cells(",Red,White,Blue\n" + MATRIX),
+        Transport=cells("from,to,minutes\nPaint,Saw,5"),
+        Repairs=cells("machine,from,to,hours\nSaw,2027-03-01,2027-03-02,24"),
+        Setup=cells("Plant,North\nPlanner,Night shift"),
+    )
+    book = read_orders(name)
+    assert times_at(book, "Paint") == TIMES
+    assert "Transport, Repairs, Setup" in told(book)
+
+
+def test_a_plan_spends_the_set_ups():
+    shop = saved('[setups]\nPaint = "0:30"', "shop.toml")
+    orders = "job,machine,hours,product\nA,Paint,1,Red\nB,Paint,2,Red\nC,Paint,3,Blue\n"
+    plan = gphh.plan("PT", orders=saved(orders), shop=shop, planner="none")
+    assert [(each.start, each.end) for each in plan.schedule] == [(0, 1), (1, 3), (3, 6.5)]
+
+
+def test_without_families_each_job_is_one():
+    book = with_setups("from,to,duration\nA,B,4\nB,A,5\n", "job,machine,time\nA,M,1\nB,M,1\n")
+    assert times_at(book, "M") == {"AB": 4, "BA": 5}
+    assert "--column family=" in told(book)
+
+
+@pytest.mark.parametrize(
+    ("text", "note"),
+    [
+        ("from,to,duration\nRed,Whit,5\nBlue,Red,5\n", "for 'White'; did you mean Whit?"),
+        (table("from,to,duration").replace("Blue,Red,15.0\n", ""), "such as 'Blue' to 'Red'"),
+        (table("from,to,duration") + "Red,Red,5\n", "to itself (row 8)"),
+        (table("from,to,duration") + "*ed,Blue,5\n", "patterns such as '*ed'"),
+        ("machine,from,to,duration\nPiant,Red,Blue,5\n", "did you mean Paint?"),
+        (table("from,to,duration"), "set-ups are taken to be in minutes"),
+    ],
+)
+def test_what_is_left_out_or_assumed_is_told(text, note):
+    assert note in told(with_setups(text))
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("from,to,duration\nRed,Blue,5\nBlue,Red,-5\n", "row 3: the set-up '-5' is negative"),
+        (",Red,Blue\nRed,0,long\nBlue,1,0\n", "row 2: the set-up 'long' is not"),
+        (",Red,Blue\nRed,0,1\nBlue,1,0\n,2,2\n", "row 4: the family is missing"),
+        ("from,to,duration\nRed,Blue,\n", "row 2: the set-up time is missing"),
+        ("from,to,duration\nRed,Blue,1,5\n", "row 2: the row has 4 cells"),
+        ("from,to,duration\nRed,Blue,5\nRed,Blue,6\n", "row 3: this change has another time"),
+        ("from,to\nRed,Blue\n", "row 1: set-ups need the columns"),
+    ],
+)
+def test_a_bad_table_is_refused(text, message):
+    assert refusal(ORDERS, setups=saved(text, "setups.csv")).startswith(f"setups.csv, {message}")
