@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Protocol
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gphh.errors import check_number
 from gphh.shop.instance import Floats, Instance, Ints, Source, Split
@@ -35,6 +36,19 @@ class Chance:
 
     def below(self, limit: int | Ints, count: int) -> Ints:
         return (self.uniform(count) * limit).astype(np.int64)
+
+    def shuffles(self, size: int, first: Ints) -> NDArray[np.uint32]:
+        """[len(first), size] The numbers below `size` in random order, but for the one in front.
+
+        Each number is sorted with random bits above it, which is much quicker than `argsort`.
+        """
+        count, low_bits = len(first), size.bit_length()
+        raw = self._bits.random_raw(-(-count * size // 2)).astype("<u8", copy=False).view("<u4")
+        keys = (raw[: count * size].reshape(count, size) | 1) << low_bits
+        keys[np.arange(count), first] = 0
+        keys |= np.arange(size, dtype=np.uint32)
+        keys.sort(axis=1)
+        return keys & (2**low_bits - 1)
 
 
 class Recipe(Source, Protocol):

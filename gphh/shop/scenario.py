@@ -195,21 +195,14 @@ class Scenario:
 
     def _alternatives(self, chance: Chance, centre: Ints) -> tuple[Ints, Ints]:
         """How many centres each operation has, and which: `centre` and any others, shuffled."""
-        count, size, most = len(centre), len(self.shop), int(max(self.alternatives.values))
+        count = len(centre)
         choices = self.alternatives.quantile(chance.uniform(count)).astype(np.int64)
-        offset = np.repeat(np.arange(size, dtype=np.int16), count).reshape(size, count)
-        cells, each = offset.ravel(), np.arange(count)
-
-        def swap(place: int, other: Ints) -> None:
-            at = other * count + each
-            offset[place], cells[at] = cells[at], offset[place].copy()
-
-        # Fisher and Yates's shuffle, of all operations at once. Offset 0 stays among the chosen.
-        for place in range(1, most):
-            swap(place, place + chance.below(size - place, count))
-        swap(0, chance.below(choices, count))
-        chosen = offset[:most].T[np.arange(most) < choices[:, None]]
-        return choices, np.tile(np.arange(size), 2)[np.repeat(centre, choices) + chosen]
+        ranked = chance.shuffles(len(self.shop), first=centre)
+        listed = ranked[np.arange(len(self.shop)) < choices[:, None]].astype(np.int64)
+        heads = route_bounds(choices)[:-1]
+        places = heads + chance.below(choices, count)
+        listed[heads], listed[places] = listed[places], centre
+        return choices, listed
 
     def _free_routes(self, chance: Chance, kind: Ints) -> tuple[Ints, Ints]:
         """Lengths and centres, where each operation picks its centre afresh."""
