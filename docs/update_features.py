@@ -1,4 +1,4 @@
-"""Rewrites the feature table of rules.md from the declarations in rules/features.py."""
+"""Rewrites the feature tables of rules.md from the declarations in rules/features.py."""
 
 import re
 from pathlib import Path
@@ -6,15 +6,27 @@ from pathlib import Path
 from gphh.rules.features import FEATURES
 
 PAGE = Path(__file__).with_name("rules.md")
-HEAD = "| feature | set | dimension | meaning |\n|---|---|---|---|\n"
+TITLES = {
+    "paper": "the paper's",
+    "all": "ours",
+    "alternatives": "for alternatives",
+    "setups": "for set-ups",
+    "baseline": "never evolved",
+}
+
+
+def table(kind: str) -> str:
+    rows = (
+        f"| `{each.name}`{'†' * (each.dimension == 'time')} | {each.meaning} |\n"
+        for each in FEATURES.values()
+        if (each.needs or each.group) == kind
+    )
+    return f"| {TITLES[kind]} | meaning |\n|---|---|\n{''.join(rows)}\n"
 
 
 def updated(page: str) -> str:
-    rows = (
-        f"| `{f.name}` | {f.group} | {f.dimension} | {f.meaning} |\n" for f in FEATURES.values()
-    )
-    before, after = re.split(re.escape(HEAD) + r"(?:\|.*\n)*", page)
-    return before + HEAD + "".join(rows) + after
+    before, after = re.split(r"(?<=update_features.py -->\n\n)(?:\|.*\n\n?)*", page)
+    return before + "".join(map(table, TITLES)) + after
 
 
 if __name__ == "__main__":

@@ -1,9 +1,15 @@
-"""Rules as arguments on the command line."""
+"""Rules on the command line: as arguments, and in a table."""
 
 import re
 from typing import Any
 
 import click
+
+CELL_WIDTH = 40
+
+
+def shortened(formula: str) -> str:
+    return formula if len(formula) <= CELL_WIDTH else formula[: CELL_WIDTH - 3] + "..."
 
 
 class RuleCommand(click.Command):

@@ -8,19 +8,29 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from gphh.commands.arguments import RuleCommand
+from gphh.commands.arguments import RuleCommand, shortened
 from gphh.commands.console import note, progress_display, say, say_json, say_table
-from gphh.commands.options import json_option, seed_option, source_options, workers_options
+from gphh.commands.options import (
+    json_option,
+    routing_option,
+    seed_option,
+    source_options,
+    workers_options,
+)
 from gphh.commands.planner_options import planner_options
 
 if TYPE_CHECKING:
     from gphh.api.compare import Comparison
 
-NAME_WIDTH = 40
-
 
 @click.command("compare", cls=RuleCommand)
 @click.argument("rules", nargs=-1, required=True, metavar="RULE...")
+@routing_option
+@click.option(
+    "--baseline",
+    metavar="RULE",
+    help="What the ratios are to. spt-wiq is spt --routing WIQ.  [default: spt]",
+)
 @source_options
 @click.option("--instances", type=int, help="Instances of the scenario to run.  [default: 30]")
 @planner_options(default="none")
@@ -28,7 +38,7 @@ NAME_WIDTH = 40
 @workers_options
 @json_option
 def command(rules: tuple[str, ...], as_json: bool, **options: Any) -> None:
-    """Run rules on the same instances, and test each against spt.
+    """Run rules on the same instances, and test each against a baseline.
 
     Each RULE is a library name, a path or a formula.
     """
@@ -39,22 +49,23 @@ def command(rules: tuple[str, ...], as_json: bool, **options: Any) -> None:
     for text in result.notes:
         note(text)
     if as_json:
-        say_json({"results": [asdict(each) for each in result.results], "spt": result.spt})
+        say_json({key: value for key, value in asdict(result).items() if key != "notes"})
     else:
         _say_comparison(result)
 
 
 def _say_comparison(comparison: Comparison) -> None:
-    first = comparison.results[0]
-    count = len(first.values)
-    how = "rule alone" if first.planner == "none" else f"planned with {first.planner}"
-    size = f", {count:,} instances" if count > 1 else ""
-    say(f"Mean weighted tardiness on {comparison.source}{size}, {how}\n")
-    columns = ["rule", ">mean", ">ratio to spt", ">p"][: 4 if count > 1 else 3]
+    count = len(comparison.results[0].values)
+    say(f"{comparison.title}\n")
+    columns = ["rule", ">mean", f">ratio to {shortened(comparison.baseline)}", ">p"][
+        : 3 + (count > 1)
+    ]
     rows = (
         [
-            each.rule if len(each.rule) <= NAME_WIDTH else each.rule[: NAME_WIDTH - 3] + "...",
-            _estimate(each.mean, each.interval, ",.1f" if comparison.spt > 100 else ",.3f"),
+            shortened(each.rule),
+            _estimate(
+                each.mean, each.interval, ",.1f" if comparison.baseline_mean > 100 else ",.3f"
+            ),
             _estimate(each.ratio, each.ratio_interval, ".3f"),
             "<0.001" if each.p_value < 0.001 else f"{each.p_value:.3f}",
         ][: len(columns)]
@@ -62,7 +73,7 @@ def _say_comparison(comparison: Comparison) -> None:
     )
     say_table(columns, rows)
     if count > 1:
-        say("\n± is a 95% interval, and p is from Wilcoxon's signed-rank test against spt alone.")
+        say("\n± is a 95% interval; p is from Wilcoxon's signed-rank test against that rule alone.")
 
 
 def _estimate(value: float, margin: float, form: str) -> str:

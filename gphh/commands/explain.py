@@ -2,40 +2,47 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from gphh.commands.arguments import RuleCommand
+from gphh.commands.arguments import RuleCommand, shortened
 from gphh.commands.console import note, progress_display, say, say_json, say_table
-from gphh.commands.options import json_option, seed_option, source_options
+from gphh.commands.options import json_option, routing_option, seed_option, source_options
 
 if TYPE_CHECKING:
-    from gphh.api.explain import Explanation
+    from gphh.api.explain import Analysis, Explanation
     from gphh.engine.influence import Influence
 
-LABEL_WIDTH = 36
-COLUMNS = [">changes", ">tardiness", "higher value"]
-DIRECTIONS = {
+JOB_WORDS = {
     "sooner": "goes sooner",
     "later": "goes later",
+    "both": "{sooner:.0%} sooner, {later:.0%} later",
     "none": "no effect",
     "shared": "same for the queue",
+}
+CENTRE_WORDS = JOB_WORDS | {
+    "sooner": "draws the job",
+    "later": "keeps it away",
+    "both": "{sooner:.0%} draws, {later:.0%} keeps away",
+    "shared": "same for its centres",
 }
 
 
 @click.command("explain", cls=RuleCommand)
 @click.argument("rule")
+@routing_option
 @source_options
 @click.option("--instances", type=int, help="Instances of the scenario to run.  [default: 5]")
 @seed_option
 @json_option
 def command(rule: str, as_json: bool, **options: Any) -> None:
-    """Say which features and terms drive a rule's decisions.
+    """Say how good a rule is, and what drives its decisions.
 
     RULE is a library name, a path or a formula. Without --scenario or --orders it runs on its own
-    scenario, or else on wt095.
+    scenario, or else on a built-in one that suits it.
     """
     from gphh.api.explain import explain
     from gphh.rules.policy import Policy
@@ -48,34 +55,53 @@ def command(rule: str, as_json: bool, **options: Any) -> None:
     if as_json:
         say_json(asdict(result) | {"rule": result.rule.name, "formula": formula})
     else:
-        say(formula or f"{result.rule.name} is a neural policy, with no terms to take apart.")
-        say()
-        _say_explanation(result)
+        _say_explanation(result, formula)
 
 
-def _say_explanation(result: Explanation) -> None:
+def _say_explanation(result: Explanation, formula: str | None) -> None:
+    from gphh.shop.objective import Objective
+
+    label = Objective(result.objective_name).label
     runs = f" over {result.instances} instances" if result.instances > 1 else ""
-    say(f"On {result.source}: mean weighted tardiness {result.objective:,.5g}{runs}.")
-    if result.features:
-        say("Each row holds one thing at its median, and gives the share of")
-        say(f"{result.decisions:,} sampled decisions that change and what happens to tardiness.\n")
-        say_table(["feature", *COLUMNS], (_row(each, result) for each in result.features))
-    if result.terms:
+    say(f"{result.verdict}.")
+    say(f"On {result.source}: {label} {result.objective:,.6g}{runs}.\n")
+    say(formula or f"{result.rule.name} is a neural policy, with no terms to take apart.")
+    if result.key:
         say()
-        say_table(["term", *COLUMNS], (_row(each, result) for each in result.terms))
-    if result.terms_left_out:
-        say(f"{result.terms_left_out:,} more terms are left out.")
-    first, second, third, *_ = (f"{name} ({share:.0%})" for name, share in result.agreement.items())
+        say_table(["key", "meaning"], result.key.items())
+        say("\nEach row below holds one thing at its median, and gives the share of")
+        say(f"decisions that change and what happens to the {label}.")
+    if result.routing is not None:
+        _say_analysis("Which centre", result.routing, result, CENTRE_WORDS)
+    _say_analysis("Which job is next", result, result, JOB_WORDS)
+
+
+def _say_analysis(
+    question: str, analysis: Analysis, result: Explanation, words: dict[str, str]
+) -> None:
+    if not analysis.decisions:
+        say(f"\n{question}: there is never a choice.")
+        return
+    say(f"\n{question}, in {analysis.decisions:,} sampled decisions:")
+    for kind, influences in (("feature", analysis.features), ("term", analysis.terms)):
+        if influences:
+            say()
+            columns = [kind, ">changes", f">{result.objective_name}", "higher value"]
+            say_table(columns, (_row(each, result.objective, words) for each in influences))
+    if analysis.terms_left_out:
+        say(f"{analysis.terms_left_out:,} more terms are left out.")
+    others = {name: at for name, at in analysis.agreement.items() if name != result.rule.name}
+    first, second, third, *_ = (f"{name} ({at:.0%})" for name, at in others.items())
     say(f"\nIt agrees most with {first}, then {second} and {third}.")
-    say(f"A pick at random would agree in {result.chance:.0%} of decisions.")
+    say(f"A pick at random would agree in {analysis.chance:.0%} of decisions.")
 
 
-def _row(each: Influence, result: Explanation) -> list[str]:
-    name = each.name if len(each.name) <= LABEL_WIDTH else each.name[: LABEL_WIDTH - 3] + "..."
-    if result.objective > 0:
-        tardiness = f"{each.objective / result.objective - 1:+.0%}".replace("-0%", "+0%")
+def _row(each: Influence, as_it_is: float, words: dict[str, str]) -> list[str]:
+    if math.isinf(each.objective):
+        effect = "jams"
+    elif as_it_is > 0:
+        effect = f"{each.objective / as_it_is - 1:+,.0%}".replace("-0%", "+0%")
     else:
-        tardiness = f"{each.objective:+,.3g}"
-    both_ways = f"{each.sooner:.0%} sooner, {each.later:.0%} later"
-    direction = DIRECTIONS.get(each.direction, both_ways)
-    return ["  " * each.depth + name, f"{each.changed:.0%}", tardiness, direction]
+        effect = f"{each.objective:+,.3g}"
+    direction = words[each.direction].format(sooner=each.sooner, later=each.later)
+    return ["  " * each.depth + shortened(each.name), f"{each.changed:.0%}", effect, direction]

@@ -24,11 +24,9 @@ def command(as_json: bool, **options: Any) -> None:
     result = generate(**options)
     for text in result.notes:
         note(text)
-    jobs, operations = len(result.book.jobs), len(result.book.steps)
     if as_json:
-        say_json(
-            {"out": options["out"], "jobs": jobs, "warmup": result.warmup, "operations": operations}
-        )
+        sizes = {"jobs": len(result.book.jobs), "operations": len(result.book.steps)}
+        setups = result.setups and str(result.setups)
+        say_json({"out": options["out"], "warmup": result.warmup, "setups": setups} | sizes)
     else:
-        warmup = f" ({result.warmup:,} of them warm-up)" if result.warmup else ""
-        say(f"Wrote {options['out']}: {jobs:,} jobs{warmup}, {operations:,} operations.")
+        say(f"Wrote {result}.")

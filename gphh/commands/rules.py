@@ -74,8 +74,11 @@ def features(as_json: bool) -> None:
     """List the features that a formula can use."""
     from gphh.rules.features import FEATURES
 
-    columns = ["name", "set", "dimension", "meaning"]
-    rows = [(each.name, each.group, each.dimension, each.meaning) for each in FEATURES.values()]
+    columns = ["name", "set", "dimension", "needs", "meaning"]
+    rows = [
+        (each.name, each.group, each.dimension, each.needs, each.meaning)
+        for each in FEATURES.values()
+    ]
     if as_json:
         say_json({"features": [dict(zip(columns, row, strict=True)) for row in rows]})
     else:

@@ -28,10 +28,11 @@ class Influence:
     changed: float
     """The share of decisions that change when it is held at its median."""
     objective: float
-    """Mean weighted tardiness when it is held at its median."""
+    """The objective when it is held at its median. Infinite if the shop then jams."""
     direction: str
     """Where a higher value sends a job: `sooner`, `later`, `both` or `none`.
 
+    In a routing formula, `sooner` means that the centre is chosen more readily.
     `shared` is for what is the same for all the jobs in a queue, and so moves no job by itself.
     """
     sooner: float
@@ -43,6 +44,8 @@ class Influence:
 def measure_influence(
     rule: Rule, piece: Piece, decisions: Decisions, objective: Callable[[Rule], float]
 ) -> Influence:
+    """`rule` is the one formula that makes `decisions`, and `objective` runs a variant of it."""
+
     def variant(formula: Node) -> Rule:
         return replace(rule, formula=formula, parts=())
 

@@ -47,6 +47,31 @@ def test_each_rule_is_set_against_spt_alone():
     assert planned.interval == pytest.approx(interval.high - planned.mean)
 
 
+def test_the_baseline_is_routed_like_the_rules_unless_it_has_its_own_way():
+    def compare(*rules, **options):
+        return gphh.compare(
+            *rules, scenario="flex-f085", jobs=60, warmup=20, instances=3, **options
+        )
+
+    routed, plain = compare("spt", "fifo", routing="least-work"), compare("spt")
+    assert (routed.baseline, routed.results[0].ratio) == ("spt --routing least-work", 1)
+    assert (plain.baseline, plain.objective_name) == ("spt --routing earliest-end", "flow-time")
+    against = compare("spt", routing="ECT", baseline="spt-wiq")
+    assert (against.spt, against.baseline_mean) == (plain.spt, routed.spt)
+    assert against.results[0].ratio == pytest.approx(plain.spt / routed.spt) != 1
+
+
+def test_an_order_file_takes_any_objective(gphh_cli):
+    # One machine. spt ends the jobs at 1 and 4, and mwkr at 3 and 4.
+    write_orders("orders.csv", [(0, 2, 1, [(0, 1)]), (0, 2, 1, [(0, 3)])])
+    expected = {"flow-time": [2.5, 3.5], "late-jobs": [0.5, 1], "makespan": [4, 4]}
+    for objective, means in expected.items():
+        found = gphh.compare("spt", "mwkr", orders="orders.csv", objective=objective)
+        assert [each.mean for each in found.results] == means
+    printed = gphh_cli("compare", "spt", "--orders", "orders.csv", "--routing", "WIQ")
+    assert "--routing: no effect" in printed.stderr
+
+
 def test_an_instance_is_the_one_that_plan_runs_for_that_seed():
     options = SHORT | {"planner": "futures", "iterations": 20}
     (result,) = gphh.compare("random", instances=2, seed=6, workers=1, **options).results
@@ -90,6 +115,8 @@ def test_orders_that_are_never_late_have_no_ratio(gphh_cli):
     [
         ("", "--scenario"),
         ("--scenario t085 --instances 0", "instances must be"),
+        ("--scenario t085 --objective makespan", "makespan needs a finite book"),
+        ("drl-t085 --scenario flex-f085 --routing WIQ", "drl-t085 is a neural policy"),
         ("--scenario t085 --workers 0", "workers must be"),
     ],
 )

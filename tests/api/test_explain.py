@@ -51,6 +51,9 @@ def test_a_case_worked_out_in_full(gphh_cli):
         each["name"]: (each["median"], each["changed"], each["objective"], each["direction"])
         for each in result["features"]
     }
+    # No order does better than 11.75, and `spt` is the first standard rule that finds it.
+    assert result["verdict"] == "As good as spt, the best standard rule here"
+    assert result["key"] == {"PT": "duration of this operation", "W": "weight of the job"}
     third = pytest.approx(1 / 3)
     assert found == {"PT": (4, third, 11.75, "later"), "W": (1, third, 13.75, "sooner")}
 
@@ -69,6 +72,23 @@ def test_what_matters_and_which_way_it_pushes():
     assert result.features[0].name == "PT"
     assert features["SL"].changed == by_name(result.terms)["0*SL"].changed == 0
     assert features["SL"].objective == result.objective < features["PT"].objective
+
+
+def test_each_formula_of_a_pair_is_measured_on_its_own_decisions(gphh_cli):
+    rule = "route: BUSY + WIQ + 0*NIQ + W; PT/W"
+    result = gphh.explain(rule, **SMALL)
+    routing = by_name(result.routing.features)
+    assert (result.source, set(by_name(result.features))) == ("flex-wt095", {"PT", "W"})
+    directions = {name: each.direction for name, each in routing.items()}
+    assert directions == {"BUSY": "later", "WIQ": "later", "NIQ": "none", "W": "shared"}
+    assert result.routing.agreement["earliest-free"] == result.agreement["spt"] == 1
+    options = SMALL | {"scenario": "flex-wt095"}
+    held = gphh.compare("spt", routing="WIQ", **options).spt
+    assert routing["BUSY"].objective == pytest.approx(held)
+    assert result.standards["spt"] == pytest.approx(gphh.compare("spt", **options).spt)
+    printed = gphh_cli("explain", rule, "--jobs", 60, "--warmup", 40, "--instances", 2).stdout
+    assert printed.startswith(f"{result.verdict}.\n")
+    assert "keeps it away" in printed
 
 
 def test_the_objective_is_that_of_the_rules_own_scenario(tmp_path):

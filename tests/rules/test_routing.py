@@ -3,8 +3,10 @@ import pickle
 import pytest
 
 from gphh import GphhError
+from gphh.rules.features import FEATURES
 from gphh.rules.formula import Node
 from gphh.rules.library import default_rule, load_rule
+from gphh.rules.routing import DEFAULT_ROUTE, ROUTINGS
 from gphh.rules.syntax.parser import parse_rule
 from gphh.rules.syntax.parts import name_repeats
 from gphh.rules.syntax.printer import format_rule
@@ -114,3 +116,13 @@ def test_the_default_rule_is_never_the_users_own(tmp_path, monkeypatch):
     monkeypatch.setenv("GPHH_LIBRARY", str(tmp_path))
     (tmp_path / f"{shipped.name}.sym").write_text("NPT")
     assert default_rule(frozenset()) == shipped != load_rule(shipped.name)
+
+
+def test_the_default_route_is_the_one_that_the_library_names():
+    assert load_rule("spt", routing="earliest-end").route == DEFAULT_ROUTE
+    assert all(load_rule("spt", routing=name).route for name in ROUTINGS)
+
+
+def test_a_stored_part_may_bear_the_name_of_any_newer_feature():
+    for name in (name for name, each in FEATURES.items() if each.needs):
+        assert load_rule(f"{name} = PT + 1; {name}/W").formula == tree("(PT + 1)/W")

@@ -11,6 +11,7 @@ from gphh import GphhError, load_rule
 from gphh.rules.features import FEATURES
 from gphh.rules.formula import Node, number
 from gphh.rules.library import MANUAL_RULES, builtin_rule, library_files
+from gphh.rules.routing import ROUTINGS
 from gphh.rules.rule import Rule
 
 DOCS = Path(__file__).parents[2] / "docs"
@@ -167,9 +168,9 @@ def test_the_feature_table_in_the_docs_is_current():
     assert updated(page) == page, "run python docs/update_features.py"
 
 
-def test_the_docs_give_the_built_in_formulas():
+def test_the_docs_name_the_built_in_rules_and_give_the_routing_formulas():
     page = (DOCS / "rules.md").read_text(encoding="utf-8")
-    table = dict(re.findall(r"^\| `([\w-]+)` \| `([^`]+)` \|$", page, re.MULTILINE))
-    assert len(table) == 16
-    for name, formula in table.items():
-        assert load_rule(name).formula == load_rule(formula).formula
+    written = (name for name in library_files() if not name.startswith(("gp-", "drl-")))
+    assert [name for name in written if f"`{name}`" not in page] == []
+    table = dict(re.findall(r"^\| `([\w-]+)`[\w, ]* \| `([^`]+)` \|$", page, re.MULTILINE))
+    assert table == {name: each.formula for name, each in ROUTINGS.items()}

@@ -1,11 +1,15 @@
 """Where the jobs come from: a scenario or an order file. Every verb takes the same options."""
 
 import os
-from typing import Any, cast
+from typing import Any, TypeVar, cast
 
 from gphh.errors import GphhError, suggestion
 from gphh.files.formats.frame import Frame
 from gphh.files.options import OrderOptions
+from gphh.rules.features import FEATURES
+from gphh.rules.library import AnyRule
+from gphh.rules.rule import Rule
+from gphh.shop.instance import Instance
 from gphh.shop.objective import Objective
 from gphh.shop.orders import OrderBook
 from gphh.shop.scenario import Scenario, load_scenario
@@ -33,6 +37,8 @@ class SourceOptions(SourceSettings, total=False):
     scenario: PathLike | None
     """A built-in scenario, such as `wt095`, or a scenario file."""
 
+
+Options = TypeVar("Options", bound=SourceOptions)
 
 FOR_ORDERS = tuple(OrderOptions.__annotations__)
 FOR_SCENARIOS = ("jobs", "warmup", "utilisation")
@@ -63,9 +69,34 @@ def open_source(
     return orders if objective is None else orders.under(objective)
 
 
+def at_home(rule: AnyRule, options: Options) -> Options:
+    """`options`, with the shop that the rule was made for if they name no jobs.
+
+    Failing that, it is the built-in scenario that has what the rule measures.
+    """
+    if options.get("scenario") is not None or options.get("orders") is not None:
+        return options
+    leaves = rule.features if isinstance(rule, Rule) else ()
+    scenario = "wt095"
+    if isinstance(rule, Rule) and rule.route is not None:
+        scenario = "flex-wt095"
+    elif any(FEATURES[leaf].needs == "setups" for leaf in leaves if leaf in FEATURES):
+        scenario = "setup-short"
+    home = {
+        "scenario": rule.header.get("scenario", scenario),
+        "objective": options.get("objective") or rule.header.get("objective"),
+    }
+    return cast(Options, {**options, **home})
+
+
+def shop_of(source: Scenario | OrderBook) -> Scenario | Instance:
+    """What knows the `parts`, the `objective` and the `mean_duration`."""
+    return source.instance if isinstance(source, OrderBook) else source
+
+
 def shop_parts(source: Scenario | OrderBook) -> frozenset[str]:
     """What the shop has beyond the classic one, as in `Instance.parts`."""
-    return source.instance.parts if isinstance(source, OrderBook) else source.parts
+    return shop_of(source).parts
 
 
 def routing_notes(routing: object, source: Scenario | OrderBook) -> tuple[str, ...]:
