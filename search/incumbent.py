@@ -9,8 +9,9 @@ from gphh.engine.events import NO_CHOICE
 from gphh.engine.layout import twin
 from gphh.engine.program import Program
 from gphh.engine.simulator import Simulator
+from gphh.search.actions import Decision
 from gphh.search.mcts import TreePlanner
-from gphh.search.rollout import position_of
+from gphh.search.planner import by_rule
 from gphh.search.settings import PlannerSettings
 
 CANDIDATES = 8
@@ -20,7 +21,7 @@ CANDIDATES = 8
 class IncumbentPlanner(TreePlanner):
     """Follows a plan: some choices in turn, and then the rule's. It starts as the rule alone.
 
-    The search proposes plans, and one replaces the plan in hand only if it is less tardy when run
+    The search proposes plans, and one replaces the plan in hand only if it costs less when run
     on the whole floor. So the result is never worse than the rule's.
     """
 
@@ -31,37 +32,37 @@ class IncumbentPlanner(TreePlanner):
         candidates = max(settings.candidates, CANDIDATES)
         settings = replace(settings, alpha=1.0, stop_early=False, candidates=candidates)
         super().__init__(simulator, program, settings, seed)
-        self.trial = twin(self.real)._replace(values=self.root.values)
-        self.plan: list[int] = []
-        self.tardiness = np.inf
+        self.trial = twin(self.real)
+        self.plan: list[Decision] = []
+        self.cost = np.inf
 
-    def decide(self, at: int) -> int | None:
+    def decide(self, at: int) -> Decision:
         if self.real.arrivals[self.real.clock["next_arrival"]]["time"] < np.inf:
-            return None
-        if self.tardiness == np.inf:
+            return by_rule(self.real, self.program, at)
+        if self.cost == np.inf:
             self._consider(at, [])
         super().decide(at)
         if (proposal := self.best_line()) != self.plan[: len(proposal)]:
             self._consider(at, proposal)
-        return self.plan.pop(0) if self.plan else None
+        self.taken = self.plan.pop(0) if self.plan else by_rule(self.real, self.program, at)
+        return self.taken
 
     def visits_wanted(self, iterations: int) -> int:
         """Rollouts kept from earlier choices have had their say, so the whole budget is new."""
         return self.kept_visits + iterations
 
-    def _consider(self, at: int, proposal: list[int]) -> None:
+    def _consider(self, at: int, proposal: list[Decision]) -> None:
         floor, program, feasible = self.trial, self.program, []
         kernels.copy_state(self.real, floor)
         floor.clock["logged"] = False
-        for operation in proposal:
+        for decision in proposal:
             # A proposal from a thinned floor holds only until the full floor takes another course.
-            if at < 0 or (position := position_of(floor, at, operation)) < 0:
+            if at < 0 or not decision.take(floor, at):
                 break
-            feasible.append(operation)
-            kernels.choose(floor, at, position)
+            feasible.append(decision)
             at = kernels.follow(floor, program, NO_CHOICE, 0, kernels.UNLIMITED)
         while at >= 0:
             pause = floor.clock["valued"] + program.effort
             at = kernels.follow(floor, program, at, pause, kernels.UNLIMITED)
-        if floor.clock["cost"] < self.tardiness:
-            self.plan, self.tardiness = feasible, floor.clock["cost"]
+        if floor.clock["cost"] < self.cost:
+            self.plan, self.cost = feasible, floor.clock["cost"]

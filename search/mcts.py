@@ -15,15 +15,16 @@ from gphh.engine.jit.records import Table
 from gphh.engine.kernels import copy_state
 from gphh.engine.program import FEATURE_CODES, Program
 from gphh.engine.simulator import Simulator
+from gphh.search.actions import MOST_WAITS, Decision, list_actions
 from gphh.search.planner import ChoiceStatistics, Planner
 from gphh.search.rollout import (
     Ranges,
     Tally,
+    census,
     count,
     look,
     normalised,
     play_out,
-    rank,
     reset_ranges,
     step,
     widen,
@@ -33,23 +34,24 @@ from gphh.shop.instance import Floats, Ints
 
 
 class TreeNode(Tally):
-    first_tardiness: float  # of the rollout that began here
+    first_cost: float  # of the rollout that began here
     first_robustness: float
     prior: float
     parent: int
-    first_child: int  # children lie side by side, in the rule's order
+    first_child: int  # children lie side by side, in the order of `list_actions`
     children: int
 
 
 class TreeState(Ranges):
     alpha: float
     exploration: float
+    reach: float  # of a wait
     breadth: int  # the most children that a node gets
     stop_early: bool
     root: int
     used: int  # nodes
-    best_leaf: int  # where the least tardy rollout of this decision began
-    best_tardiness: float
+    best_leaf: int  # where the cheapest rollout of this decision began
+    best_cost: float
 
 
 class SearchTree(NamedTuple):
@@ -57,9 +59,9 @@ class SearchTree(NamedTuple):
     nodes: Table
     """[capacity] of `TreeNode`."""
     priors: Floats
-    """[longest queue] The prior of each rank, not normalised."""
+    """[breadth] The prior of each rank, not normalised."""
     order: Ints
-    """[longest queue] Room to rank a queue."""
+    """[candidates] Room to rank a queue."""
 
 
 @kernel
@@ -83,15 +85,15 @@ def grow(
         if effort <= 0 or search.used + search.breadth > len(nodes):
             return False
         copy_state(root, scratch)
-        leaf, tardiness, robustness = descend(tree, scratch, program, at)
-        back_up(tree, leaf, tardiness, robustness)
+        leaf, cost, robustness = descend(tree, scratch, program, at)
+        back_up(tree, leaf, cost, robustness)
         effort -= scratch.clock.valued + len(scratch.machines)
     return True
 
 
 @spliced
 def descend(tree: SearchTree, floor: Floor, program: Program, at: int) -> tuple[int, float, float]:
-    """Selects down to a new node and evaluates it. Returns it, with tardiness and robustness."""
+    """Selects down to a new node and evaluates it. Returns it, with cost and robustness."""
     nodes, index = tree.nodes, tree.search.root
     while True:
         node = nodes[index]
@@ -101,30 +103,28 @@ def descend(tree: SearchTree, floor: Floor, program: Program, at: int) -> tuple[
             expand(tree, index, floor, at)
             if node.visits > 0:
                 # The first child is the rule's own choice, so its rollout has been run already.
-                return node.first_child, node.first_tardiness, node.first_robustness
+                return node.first_child, node.first_cost, node.first_robustness
         index = select(tree, node)
-        at = step(floor, program, at, nodes[index].position)
+        at = step(floor, program, at, nodes[index])
         if at < 0 or nodes[index].visits == 0:
-            tardiness, robustness = play_out(floor, program, at)
-            return index, tardiness, robustness
+            cost, robustness = play_out(floor, program, at)
+            return index, cost, robustness
 
 
 @inline
 def expand(tree: SearchTree, index: int, floor: Floor, at: int) -> None:
-    """Gives a node its children: the jobs of the queue that was just scored, best first."""
-    node, centre = tree.nodes[index], floor.centres[at]
-    node.first_child, node.children = tree.search.used, min(centre.waiting, tree.search.breadth)
-    tree.search.used += node.children
-    rank(floor.values[: centre.waiting], tree.order[: node.children])
+    """Gives a node its children: the actions at the choice that was just scored."""
+    node, search = tree.nodes[index], tree.search
+    node.first_child = search.used
+    node.children = list_actions(floor, at, tree.nodes[search.used :], tree.order, search.reach)
+    search.used += node.children
     total = 0.0
     for place in range(node.children):
         total += tree.priors[place]
     for place in range(node.children):
         child = tree.nodes[node.first_child + place]
-        child.visits, child.children, child.tardiness, child.robustness = 0, 0, 0.0, 0.0
+        child.visits, child.children, child.cost, child.robustness = 0, 0, 0.0, 0.0
         child.parent, child.prior = index, tree.priors[place] / total
-        child.position = tree.order[place]
-        child.operation = floor.queues.operation[centre.head + child.position]
 
 
 @inline
@@ -145,15 +145,15 @@ def select(tree: SearchTree, node: TreeNode) -> int:
 
 
 @inline
-def back_up(tree: SearchTree, leaf: int, tardiness: float, robustness: float) -> None:
+def back_up(tree: SearchTree, leaf: int, cost: float, robustness: float) -> None:
     search = tree.search
-    widen(search, tardiness, robustness)
-    if tardiness < search.best_tardiness:
-        search.best_leaf, search.best_tardiness = leaf, tardiness
-    tree.nodes[leaf].first_tardiness, tree.nodes[leaf].first_robustness = tardiness, robustness
+    widen(search, cost, robustness)
+    if cost < search.best_cost:
+        search.best_leaf, search.best_cost = leaf, cost
+    tree.nodes[leaf].first_cost, tree.nodes[leaf].first_robustness = cost, robustness
     index = leaf
     while True:
-        count(tree.nodes[index], tardiness, robustness)
+        count(tree.nodes[index], cost, robustness)
         if index == search.root:
             return
         index = tree.nodes[index].parent
@@ -176,6 +176,10 @@ WIDENING = 30
 """A budget of this many times n² iterations tries at least n jobs of a queue."""
 NODES_KEPT = 1 << 21
 """A tree with more nodes than this is not reused, which bounds the memory that it takes."""
+BOOST = 3.0
+"""With `adapt`, cost counts this many times more on an empty floor whose jobs are all on time."""
+CROWD = 6.0
+"""From so many jobs for each machine, it counts no more than α says."""
 
 
 class TreePlanner(Planner):
@@ -185,57 +189,73 @@ class TreePlanner(Planner):
         super().__init__(simulator, program, settings, seed)
         # A lottery knows nothing about the jobs, so its ranking earns no trust.
         lottery = program.features.tolist() == [FEATURE_CODES["RANDOM"]]
-        breadth = max(settings.candidates, math.isqrt(settings.iterations // WIDENING))
+        wanted = max(settings.candidates, math.isqrt(settings.iterations // WIDENING))
+        longest = len(self.real.values)
+        order = np.zeros(longest if lottery else min(wanted, longest), np.int64)
+        breadth = len(order) + MOST_WAITS
         search = TreeState.single(
-            alpha=1.0 if settings.planner == "mcts" else settings.alpha,
-            exploration=settings.exploration,
-            breadth=len(self.order) if lottery else min(breadth, len(self.order)),
+            reach=settings.reach,
+            breadth=breadth,
             stop_early=settings.stop_early and settings.choose_by == "visits",
         )
-        priors = np.arange(1.0, len(self.order) + 1) ** (0.0 if lottery else -settings.prior_decay)
-        self.tree = SearchTree(search, TreeNode.table(4096), priors, self.order)
+        priors = np.arange(1.0, breadth + 1) ** (0.0 if lottery else -settings.prior_decay)
+        self.tree = SearchTree(search, TreeNode.table(4096), priors, order)
         self.kept_visits = 0
         self.last: tuple[int, int, int] | None = None
         """The centre, the decisions and the arrivals at the last choice, if its tree may serve."""
+        self.taken = Decision(-1, -1)
+        """What was decided there."""
 
-    def decide(self, at: int) -> int | None:
+    def decide(self, at: int) -> Decision:
+        search = self.tree.search
+        search["alpha"], search["exploration"] = self._weights()
         whole = self._reuse() or self._plant()
-        self.tree.search["best_tardiness"] = np.inf
-        self.tree.search["best_leaf"] = self.tree.search["root"]
-        self.kept_visits = int(self.tree.nodes[self.tree.search["root"]]["visits"])
+        search["best_cost"], search["best_leaf"] = np.inf, search["root"]
+        self.kept_visits = int(self.tree.nodes[search["root"]]["visits"])
         self.spend_budget(lambda iterations, effort: self._grow(at, iterations, effort))
-        clock = self.real.clock
-        self.last = (at, clock["decisions"], clock["next_arrival"]) if whole else None
-        children = self._children()
-        if self.settings.choose_by == "visits":
-            return int(children["operation"][children["visits"].argmax()])
-        alpha = self.tree.search["alpha"]
-        tried = (each for each in self.candidates() if each.visits)
-        return max(tried, key=lambda each: alpha * each.q + (1 - alpha) * each.rho).operation
+        # A run that may wait stops at choices that the tree passes over.
+        clock, lasting = self.real.clock, whole and not self.settings.reach
+        self.last = (at, clock["decisions"], clock["next_arrival"]) if lasting else None
+        children, alpha = self._children(), search["alpha"]
+        merit = children["visits"]
+        if self.settings.choose_by == "value":
+            merit = [alpha * each.q + (1 - alpha) * each.rho for each in self.candidates()]
+            merit = np.nan_to_num(merit, nan=-np.inf)
+        self.taken = Decision.of(children[merit.argmax()])
+        return self.taken
 
     def candidates(self) -> list[ChoiceStatistics]:
-        return [
-            ChoiceStatistics(
-                int(child["operation"]),
-                float(child["prior"]),
-                int(child["visits"]),
-                *normalised(self.tree.search, child),
-            )
-            for child in self._children()
-        ]
+        search = self.tree.search
+        return [ChoiceStatistics.of(each, each["prior"], search) for each in self._children()]
 
     def visits_wanted(self, iterations: int) -> int:
         """Rollouts kept from the last choice count towards the budget, as in the paper."""
         # A root that was visited once has no children yet, and needs one more rollout.
         return max(iterations, 2) if self.kept_visits == 1 else iterations
 
-    def best_line(self) -> list[int]:
-        """The operations that the last search's least tardy rollout chose, before the rule did."""
+    def best_line(self) -> list[Decision]:
+        """What the last search's cheapest rollout decided, before the rule took over."""
         line, index = [], self.tree.search["best_leaf"]
         while index != self.tree.search["root"]:
-            line.append(int(self.tree.nodes[index]["operation"]))
+            line.append(Decision.of(self.tree.nodes[index]))
             index = self.tree.nodes[index]["parent"]
         return line[::-1]
+
+    def _weights(self) -> tuple[float, float]:
+        """α and c for this decision.
+
+        Robustness protects the jobs to come. On a light floor where most jobs are on time they are
+        in little danger, but ρ is scaled to its range, and would still outvote a sure cost.
+        """
+        settings = self.settings
+        if settings.planner == "mcts":
+            return 1.0, settings.exploration
+        if not (settings.adapt and self.instance.objective.uses_due_dates):
+            return settings.alpha, settings.exploration
+        jobs, on_time = census(self.real)
+        room = max(0.0, 1 - jobs / (CROWD * len(self.real.machines)))
+        extra = settings.alpha * BOOST * room * (on_time / max(jobs, 1)) ** 2
+        return (settings.alpha + extra) / (1 + extra), settings.exploration / (1 + extra)
 
     def _plant(self) -> bool:
         search = self.tree.search
@@ -260,13 +280,12 @@ class TreePlanner(Planner):
             or search["used"] > NODES_KEPT
         ):
             return False
-        children = self._children()
-        (taken,) = np.nonzero(children["operation"] == clock["chosen"])
-        if not len(taken):
+        offered = [Decision.of(child) for child in self._children()]
+        if (taken := self.taken) not in offered:
             return False
-        kernels.choose(self.root, at, children["position"][taken[0]])
+        taken.take(self.root, at)
         kernels.follow(self.root, self.program, NO_CHOICE, 0, kernels.UNLIMITED)
-        search["root"] = self.tree.nodes[search["root"]]["first_child"] + taken[0]
+        search["root"] = self.tree.nodes[search["root"]]["first_child"] + offered.index(taken)
         return True
 
     def _grow(self, at: int, iterations: int, effort: int) -> bool:

@@ -7,13 +7,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gphh.engine.floor import Arrival
-from gphh.engine.kernels import UNLIMITED
+from gphh.engine.floor import Arrival, Floor
+from gphh.engine.kernels import UNLIMITED, score_queue
 from gphh.engine.layout import twin
 from gphh.engine.program import Program
 from gphh.engine.simulator import Simulator
-from gphh.search.rollout import fork, thin_out
+from gphh.search.actions import Action, Decision, list_actions
+from gphh.search.rollout import Ranges, Tally, fork, normalised, thin_out
 from gphh.search.settings import PlannerSettings
+from gphh.shop.instance import Floats, Instance, Ints
 
 TIME_CHECKS = 8
 """About how often a decision with a time budget looks at the clock."""
@@ -21,16 +23,24 @@ TIME_CHECKS = 8
 
 @dataclass(frozen=True)
 class ChoiceStatistics:
-    """What a search found out about starting one job."""
+    """What a search found out about one `Decision`, whose fields come first."""
 
     operation: int
+    centre: int
+    wait_until: float | None
     prior: float
     visits: int
     """The rollouts that began with it."""
     q: float
-    """Their mean tardiness, from 0 (the worst rollout of the search) to 1 (the best)."""
+    """Their mean cost, from 0 (the worst rollout of the search) to 1 (the best)."""
     rho: float
     """Their mean robustness, likewise."""
+
+    @classmethod
+    def of(cls, tally: Tally, prior: float, ranges: Ranges) -> "ChoiceStatistics":
+        visits = int(tally["visits"])
+        q, rho = normalised(ranges, tally)
+        return cls(*Decision.of(tally), float(prior), visits, q, rho)
 
 
 class Planner(ABC):
@@ -43,24 +53,31 @@ class Planner(ABC):
         self, simulator: Simulator, program: Program, settings: PlannerSettings, seed: int
     ) -> None:
         self.real, self.program, self.settings = simulator.floor, program, settings
-        self.mean_duration = simulator.instance.mean_duration
+        self.instance = simulator.instance
         nobody = Arrival.table(2)
         nobody["time"] = np.inf
-        self.root = twin(self.real)._replace(arrivals=nobody, values=self.real.values.copy())
+        self.root: Floor = twin(self.real)._replace(arrivals=nobody)
+        self.components, self.parents_known = _undated_components(self.instance)
+        if len(self.components):
+            self.root = self.root._replace(operations=self.real.operations.copy())
         self.scratch = twin(self.root)
-        self.order = np.zeros(len(self.real.values), np.int64)
 
     @abstractmethod
-    def decide(self, at: int) -> int | None:
-        """The operation to start at the choice where the real floor stands; None for the rule's."""
+    def decide(self, at: int) -> Decision:
+        """The answer to the choice where the real floor stands."""
 
     @abstractmethod
     def candidates(self) -> list[ChoiceStatistics]:
-        """The findings of the last `decide`, in the rule's order."""
+        """The findings of the last `decide`, in the rule's order and then the waits."""
 
     def observe(self) -> bool:
         """Takes the real floor as the root of a new search. Says whether all its jobs are kept."""
-        fork(self.real, self.root, self.settings.beta * self.mean_duration)
+        fork(self.real, self.root, self.settings.beta * self.instance.mean_duration)
+        if len(self.components):
+            # A parent that waits for a release never runs in a rollout. Its components stand in
+            # for it, with the dates that it implies, or it would cost nothing to put them off.
+            unknown = self.parents_known > self.real.clock["now"]
+            self.root.operations["charged"][self.components] = unknown
         return not thin_out(self.root, self.program, self.settings.floor_limit)
 
     def spend_budget(self, search: Callable[[int, int], bool]) -> None:
@@ -74,3 +91,24 @@ class Planner(ABC):
         effort = max(1, int(self.program.effort * min(1.0, milliseconds / 100 / TIME_CHECKS)))
         while not search(UNLIMITED, effort) and time.perf_counter() < deadline:
             pass
+
+
+def by_rule(floor: Floor, program: Program, at: int) -> Decision:
+    """The rule's own answer to the choice where `floor` stands."""
+    score_queue(floor, program, at)
+    list_actions(floor, at, first := Action.table(1), np.zeros(1, np.int64), 0.0)
+    return Decision.of(first[0])
+
+
+def _undated_components(instance: Instance) -> tuple[Ints, Floats]:
+    """The last operation of each component without a date of its own, and by when its parent and
+    all that goes into that are released."""
+    if instance.parent is None:
+        return np.zeros(0, np.int64), np.zeros(0)
+    components = np.flatnonzero(instance.parent >= 0)
+    known, before = instance.release.astype(float), np.zeros(0)
+    while not np.array_equal(known, before):
+        before = known.copy()
+        np.maximum.at(known, instance.parent[components], before[components])
+    undated = components[np.isinf(instance.due[components])]
+    return instance.routes[undated + 1] - 1, known[instance.parent[undated]]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import time
+from collections.abc import Set
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -14,40 +15,56 @@ from gphh.engine.jit.native import compiled
 from gphh.engine.program import assemble
 from gphh.engine.simulator import Simulator
 from gphh.progress import Progress, silent
-from gphh.rules.library import AnyRule
-from gphh.search.planner import ChoiceStatistics, Planner
-from gphh.search.rollout import position_of
-from gphh.search.settings import PlannerSettings
+from gphh.rules.library import AnyRule, builtin_rule
+from gphh.rules.policy import Policy
+from gphh.search.actions import MOST_WAITS, Action, Decision, list_actions
+from gphh.search.planner import ChoiceStatistics, Planner, by_rule
+from gphh.search.settings import PlannerSettings, can_estimate
 from gphh.shop.instance import Instance
 from gphh.shop.schedule import Schedule
 
 if TYPE_CHECKING:
     from gphh.search.futures.pricing import Pricing
 
+REPORT_INTERVAL = 0.1
+
 
 class Dispatcher:
+    """Takes a simulator from its start through one planned choice after another."""
+
     def __init__(
         self, simulator: Simulator, rule: AnyRule, settings: PlannerSettings, seed: int
     ) -> None:
         simulator.reset(seed)
+        simulator.floor.clock["patient"] = settings.reach > 0
         self.simulator, self.settings, self.seed = simulator, settings, seed
-        self.program = compiled(assemble(rule, simulator.instance.mean_duration))
+        self.program = compiled(assemble(rule, simulator.instance))
         self.planner: Planner | None = None
+        self._actions, self._first = Action.table(1 + MOST_WAITS), np.zeros(1, np.int64)
 
     def next_choice(self) -> int:
-        """The centre of the next choice, or `FINISHED`."""
-        return self.simulator.next_choice(self.program)
+        """The centre of the next choice, the floor's `router`, or `FINISHED`.
 
-    def decide(self, at: int) -> None:
-        """Plans the choice at that centre, and takes it."""
-        simulator = self.simulator
-        if self.planner is None or self.planner.real is not simulator.floor:
+        A start without a rival is a choice only if the machine could wait for another job.
+        """
+        reach = self.settings.reach
+        while (at := self.simulator.next_choice(self.program)) != FINISHED and reach:
+            floor = self.simulator.floor
+            rivals = floor.centres[at]["waiting"] > floor.centres[at]["free"]
+            if rivals or list_actions(floor, at, self._actions, self._first, reach) > 1:
+                break
+            self.simulator.choose(at, self._first[0])
+            floor.clock["decisions"] -= 1
+        return at
+
+    def decide(self, at: int) -> Decision:
+        """Plans the choice where the run stands, and takes it."""
+        floor = self.simulator.floor
+        if self.planner is None or self.planner.real is not floor:
             self.planner = self._new_planner()
-        operation = None if self.planner is None else self.planner.decide(at)
-        if operation is None:
-            simulator.obey(at, self.program)
-        else:
-            simulator.choose(at, position_of(simulator.floor, at, operation))
+        decision = self.planner.decide(at) if self.planner else by_rule(floor, self.program, at)
+        decision.take(floor, at)
+        return decision
 
     def candidates(self) -> list[ChoiceStatistics]:
         """What the search behind the last choice found."""
@@ -72,25 +89,25 @@ class Dispatcher:
 
     @cached_property
     def _pricing(self) -> Pricing | None:
-        """Learned once for a run. An order file gives no endless arrivals to learn from."""
+        """Learned once for a run."""
         from gphh.search.futures.pricing import learn_prices, training_instance
 
-        stream = self.simulator.instance.stream
-        if stream is None or not self.settings.estimates:
+        instance = self.simulator.instance
+        stream, suited = instance.stream, can_estimate(instance.parts, instance.objective)
+        if stream is None or not (suited and self.settings.estimates):
             return None
         return learn_prices(training_instance(stream, self.seed), self.program)
-
-
-REPORT_INTERVAL = 0.1
 
 
 @dataclass(frozen=True)
 class PlannedRun:
     schedule: Schedule
     decisions: int
-    """Choices among two jobs or more."""
+    """Choices among two jobs, centres or waits, or more."""
     seconds: float
     """Spent simulating and planning. Call `warm_up` first to keep compilation out of it."""
+    processor_seconds: float
+    """Unlike `seconds`, it leaves out the time that other work takes from this."""
 
 
 def run_planner(
@@ -105,12 +122,14 @@ def run_planner(
     simulator = problem if isinstance(problem, Simulator) else Simulator(problem)
     dispatcher = Dispatcher(simulator, rule, settings, seed)
     began, laying_out = time.perf_counter(), simulator.seconds_laying_out
+    spent = time.thread_time()
     if settings.planner == "none":
         simulator.finish(dispatcher.program, progress=progress)
     else:
         _plan_to_the_end(dispatcher, progress)
     seconds = time.perf_counter() - began - (simulator.seconds_laying_out - laying_out)
-    return PlannedRun(simulator.result(), int(simulator.floor.clock["decisions"]), seconds)
+    spent, decisions = time.thread_time() - spent, int(simulator.floor.clock["decisions"])
+    return PlannedRun(simulator.result(), decisions, seconds, spent)
 
 
 def _plan_to_the_end(dispatcher: Dispatcher, progress: Progress) -> None:
@@ -123,8 +142,10 @@ def _plan_to_the_end(dispatcher: Dispatcher, progress: Progress) -> None:
         dispatcher.decide(at)
 
 
-def warm_up(rule: AnyRule, settings: PlannerSettings) -> None:
-    """Loads or compiles the kernels that such a run needs, by making a very small one."""
+def warm_up(rule: AnyRule, settings: PlannerSettings, parts: Set[str] = frozenset()) -> None:
+    """Loads or compiles the kernels for a shop with these `parts`, by making a tiny run."""
+    # All formulas run on the same kernels, and this one needs no column of the user's.
+    rule = rule if isinstance(rule, Policy) else builtin_rule("spt")
     jobs = 8
     tiny = Instance(
         machines=np.ones(1, np.int64),
@@ -136,9 +157,10 @@ def warm_up(rule: AnyRule, settings: PlannerSettings) -> None:
         duration=np.arange(2.0, jobs + 2),
         mean_duration=1.0,
         recorded=range(jobs),
+        lag=np.zeros(jobs) if parts else None,
     )
     run_planner(tiny, rule, replace(settings, iterations=2, time_per_decision=None))
-    if settings.planner == "futures" and settings.estimates:
+    if settings.planner == "futures" and settings.estimates and can_estimate(parts, tiny.objective):
         from gphh.search.futures.pricing import learn_prices
 
-        learn_prices(tiny, assemble(rule, tiny.mean_duration))
+        learn_prices(tiny, assemble(rule, tiny))

@@ -2,10 +2,12 @@
 
 import json
 import tomllib
+from collections.abc import Set
 from dataclasses import asdict, dataclass, fields, replace
 from pathlib import Path
 
 from gphh.errors import GphhError, check_choice, check_number, suggestion
+from gphh.shop.objective import Objective
 from gphh.storage import PathLike, write_atomically
 
 PLANNERS = ("none", "mcts", "dyro", "futures")
@@ -30,10 +32,15 @@ class PlannerSettings:
     """Rollouts keep about this many of the waiting jobs: the most urgent of each queue."""
     no_more_jobs: bool = False
     """Whether to keep the best complete schedule, once every job is released."""
+    wait: float = 0.0
+    """A free machine may be held for a job that gets there within this share of the time that the
+    rule's choice would take."""
 
     # `mcts` and `dyro`
     alpha: float = 0.5
-    """The weight of tardiness against robustness. `mcts` takes it as 1."""
+    """The weight of cost against robustness. `mcts` takes it as 1."""
+    adapt: bool = False
+    """Whether cost weighs more than `alpha` says on a light floor whose jobs are mostly on time."""
     exploration: float = 1.0
     prior_decay: float = 1.0
     """A job's prior falls with its rank under the rule, to this power."""
@@ -63,6 +70,7 @@ class PlannerSettings:
         check_number("floor-limit", self.floor_limit, least=10, most=10_000_000, whole=True)
         if self.time_per_decision is not None:
             check_number("time-per-decision", self.time_per_decision, above=0, most=60_000)
+        check_number("wait", self.wait, least=0, most=100)
         check_number("alpha", self.alpha, least=0, most=1)
         check_number("beta", self.beta, above=0, most=10**15)
         check_number("exploration", self.exploration, least=0, most=10**6)
@@ -72,9 +80,19 @@ class PlannerSettings:
         check_number("estimates", self.estimates, least=0, most=100, whole=True)
         check_number("patience", self.patience, least=0, most=100)
         check_number("margin", self.margin, least=0, most=100)
-        for name in ("no_more_jobs", "stop_early"):
+        for name in ("no_more_jobs", "adapt", "stop_early"):
             if not isinstance(value := getattr(self, name), bool):
                 raise GphhError(f"{name.replace('_', '-')} must be true or false, not {value!r}")
+
+    @property
+    def reach(self) -> float:
+        """`wait`, where it has an effect."""
+        return 0.0 if self.planner == "none" or self.no_more_jobs else float(self.wait)
+
+
+def can_estimate(parts: Set[str], objective: Objective) -> bool:
+    """Whether a scenario suits `estimates`: they add up times over jobs whose routes are known."""
+    return parts <= {"setups"} and objective.additive and objective.is_time
 
 
 PRESETS = {

@@ -41,7 +41,7 @@ def runs(trial: PlannerTrial, progress: Progress = silent) -> Iterator[PlannedRu
         else source.instance(trial.seed, trial.split)
     )
     for rule, settings in trial.methods:
-        warm_up(rule, settings)
+        warm_up(rule, settings, simulator.instance.parts)
         yield run_planner(simulator, rule, settings, seed=trial.seed, progress=progress)
 
 

@@ -17,6 +17,7 @@ from gphh.engine.jit import lanes
 from gphh.engine.jit.compiler import inline, kernel, spliced
 from gphh.engine.jit.records import Index, Record, Signed, Table
 from gphh.engine.kernels import UNLIMITED, follow
+from gphh.engine.machines import with_job
 from gphh.engine.program import Program
 from gphh.shop.instance import Floats
 
@@ -70,7 +71,7 @@ class Outlook(NamedTuple):
     features: Floats
     """[features] Of the floor last described."""
     prices: Floats
-    """[features] In weighted tardiness."""
+    """[features] In the objective's unit."""
     mean_weight: float
 
 
@@ -94,13 +95,10 @@ def squared_workload() -> Floats:
     return np.append(np.outer(counted, counted), np.zeros(TRAITS * TRAITS))
 
 
-@inline
 def workload(outlook: Outlook) -> float:
     """The root mean square of the centres' work, on the floor last described."""
-    total = 0.0
-    for centre in outlook.centres:
-        total += centre.work**2
-    return math.sqrt(total / len(outlook.centres))
+    work = outlook.centres["work"]
+    return math.sqrt(work @ work / len(work))
 
 
 @spliced
@@ -113,7 +111,7 @@ def look_ahead(floor: Floor, program: Program, outlook: Outlook, until: float) -
 
 @inline
 def expected_cost(outlook: Outlook) -> float:
-    """Of the floor last described, beyond its sure tardiness. Only differences mean anything."""
+    """Of the floor last described, beyond its sure cost. Only differences mean anything."""
     total = lanes.spread(0.0)
     for first in range(0, FEATURES, lanes.WIDTH):
         total = total + lanes.load(outlook.features, first) * lanes.load(outlook.prices, first)
@@ -122,12 +120,12 @@ def expected_cost(outlook: Outlook) -> float:
 
 @kernel
 def describe(floor: Floor, outlook: Outlook, now: float) -> float:
-    """Sets the features, and returns the tardiness that is sure even if no job waits again."""
+    """Sets the features, and returns the cost that is sure even if no job waits again."""
     for index in range(FEATURES):
         outlook.features[index] = 0.0
     for index in range(len(outlook.traits)):
         outlook.traits[index] = 0.0
-    jobs, tardiness = list_jobs(floor, outlook, now)
+    jobs, cost = list_jobs(floor, outlook, now)
     for job in outlook.pending[:jobs]:
         last = job.operation + floor.operations[job.operation].later
         for index in range(job.operation, last + 1):
@@ -136,25 +134,25 @@ def describe(floor: Floor, outlook: Outlook, now: float) -> float:
     for job in outlook.pending[:jobs]:
         op = floor.operations[job.operation]
         slack = op.due - now - job.delay - op.work_left
-        tardiness += op.weight * max(-slack, 0.0)
+        cost = with_job(floor.clock, cost, op, now + job.delay + op.work_left)
         describe_job(floor, outlook, op, job.delay, max(slack, 0.0))
         add_products(outlook, 0, TRAITS * TRAITS)
     for at, centre in enumerate(outlook.centres):
         centre.one = 1.0
         add_products(outlook, (at + 1) * TRAITS, 0)
-    return floor.clock.cost + tardiness
+    return cost
 
 
 @inline
 def list_jobs(floor: Floor, outlook: Outlook, now: float) -> tuple[int, float]:
-    """Fills `pending`. Returns its length, and the tardiness of the jobs on their last machine."""
-    jobs, tardiness = 0, 0.0
+    """Fills `pending`. Returns its length, and the cost of the jobs that have none left."""
+    jobs, cost = 0, floor.clock.cost
     for host, machine in enumerate(floor.machines):
         if floor.ends[host] < math.inf:
             op, left = floor.operations[machine.operation], machine.end - now
-            outlook.centres[op.centre].running += left * per_machine(floor, op.centre)
+            outlook.centres[machine.centre].running += left * per_machine(floor, machine.centre)
             if op.later == 0:
-                tardiness += op.weight * max(machine.end - op.due, 0.0)
+                cost = with_job(floor.clock, cost, op, machine.end)
             else:
                 outlook.pending[jobs].operation, outlook.pending[jobs].delay = op.index + 1, left
                 jobs += 1
@@ -163,7 +161,7 @@ def list_jobs(floor: Floor, outlook: Outlook, now: float) -> tuple[int, float]:
             job = outlook.pending[jobs]
             job.operation, job.delay = floor.queues.operation[slot], 0.0
             jobs += 1
-    return jobs, tardiness
+    return jobs, cost
 
 
 @inline

@@ -1,7 +1,7 @@
 """Learns an outlook's prices by watching the rule run a shop of imagined jobs.
 
 At many choices, the rule's job and a runner-up are each started and followed against the same
-arrivals. The prices are those under which the difference between the two, in sure tardiness plus
+arrivals. The prices are those under which the difference between the two, in sure cost plus
 expected cost, foretells that same difference later on: least-squares temporal differences, fitted
 to differences of states. Fitted to the states themselves, they would be spent on the swings of the
 shop's load, which no choice changes.
@@ -20,6 +20,7 @@ from gphh.engine.kernels import UNLIMITED, choose, copy_state, follow
 from gphh.engine.layout import twin
 from gphh.engine.program import Program
 from gphh.engine.simulator import Simulator
+from gphh.search.actions import rank
 from gphh.search.futures.outlook import (
     FEATURES,
     Outlook,
@@ -27,7 +28,6 @@ from gphh.search.futures.outlook import (
     look_ahead,
     squared_workload,
 )
-from gphh.search.rollout import rank
 from gphh.shop.instance import Floats, Instance, Ints, Stream
 
 TRAINING_OPERATIONS = 300_000
@@ -62,7 +62,7 @@ def training_instance(stream: Stream, seed: int) -> Instance:
 
 
 def learn_prices(training: Instance, program: Program) -> Pricing | None:
-    """None if the training gave too few pairs."""
+    """None if the instance gave too few pairs."""
     floor, mean_weight = Simulator(training).floor, float(training.weight.mean())
     floor.clock["imagined"], floor.clock["unfinished"] = True, UNLIMITED
     trial, outlook = twin(floor), blank_outlook(floor, mean_weight)
@@ -96,7 +96,7 @@ def compare_pairs(
     effort: int,
 ) -> tuple[int, bool]:
     """Fills `batch`, [pairs, moments, 1 + features], with what a runner-up adds to the sure
-    tardiness and to the features. Returns how many pairs, and whether the training goes on."""
+    cost and to the features. Returns how many pairs, and whether the run goes on."""
     clock, pause, at = floor.clock, floor.clock.valued + effort, Signed(NO_CHOICE)
     for pair in range(len(batch)):
         for _ in range(SPACING):

@@ -1,24 +1,30 @@
 """The `futures` planner: the rule's best few candidates race against sampled arrivals."""
 
+import math
+
 import numpy as np
 
-from gphh.engine.floor import Arrival, Operation
+from gphh.engine.floor import Arrival
 from gphh.engine.kernels import score_queue
-from gphh.engine.layout import IMAGINED_JOBS, tabulate, twin
+from gphh.engine.layout import IMAGINED_JOBS, twin, with_models
 from gphh.engine.program import Program
 from gphh.engine.simulator import Simulator
-from gphh.search.futures.outlook import blank_outlook
+from gphh.search.actions import MOST_WAITS, WAIT, Action, Decision, list_actions
+from gphh.search.futures.outlook import blank_outlook, describe, workload
 from gphh.search.futures.pricing import Pricing
-from gphh.search.futures.sampling import Futures, Sampling, enter, race
-from gphh.search.futures.standings import blank_standings, winner
+from gphh.search.futures.sampling import Futures, Sampling, race
+from gphh.search.futures.standings import CandidateTally, Standings, winner
 from gphh.search.mcts import TreePlanner
 from gphh.search.planner import ChoiceStatistics, Planner
-from gphh.search.rollout import normalised, reset_ranges
+from gphh.search.rollout import census, reset_ranges
 from gphh.search.settings import PlannerSettings
 from gphh.shop.instance import Split
+from gphh.shop.objective import Objective
 
 MODEL_JOBS = 4000
 """How many jobs are drawn from a scenario, for imagined arrivals to be copied from."""
+WAIT_CAUTION = 1.0
+"""A wait of one mean duration is as far from the rule's choice as this many of its worst jobs."""
 
 
 class FuturesPlanner(Planner):
@@ -36,36 +42,34 @@ class FuturesPlanner(Planner):
         pricing: Pricing | None,
     ) -> None:
         super().__init__(simulator, program, settings, seed)
-        instance = simulator.instance
-        self.simulated = instance.stream is not None
+        instance, self.pricing = self.instance, pricing
         models = instance.stream.lookalike(MODEL_JOBS, seed) if instance.stream else instance
         by_release = np.argsort(models.release, kind="stable")
         self.releases, self.weights = models.release[by_release], models.weight[by_release].cumsum()
         self.first_batch = np.searchsorted(self.releases, self.releases[0], "right")
-        spare = Operation.table(IMAGINED_JOBS * np.diff(models.routes).max())
-        self.root = self.root._replace(
-            operations=np.concatenate([self.real.operations, spare], dtype=spare.dtype),
-            arrivals=Arrival.table(IMAGINED_JOBS + 2),
-        )
+        root, rows = with_models(self.root, models, IMAGINED_JOBS * np.diff(models.routes).max())
+        if root.general:
+            rows["charged"] = True  # An imagined component has no parent to cost for it.
+        self.root = root._replace(arrivals=Arrival.table(IMAGINED_JOBS + 2))
         self.scratch = twin(self.root)
+        self.order = np.zeros(min(settings.candidates, len(root.values)), np.int64)
+        entropy = np.random.SeedSequence([Split.FUTURES, seed]).generate_state(1, np.uint64)
         sampling = Sampling.single(
-            span=settings.arrivals * self.mean_duration,
+            span=settings.arrivals * instance.mean_duration,
             patience=settings.patience,
             first_spare=len(self.real.operations),
+            estimates=settings.estimates if pricing else 0,
+            draws=int(entropy[0]) >> 2,
         )
         outlook = blank_outlook(self.root, pricing.mean_weight if pricing else 1.0)
         if pricing:
-            sampling["estimates"], sampling["caution"] = settings.estimates, pricing.caution
             outlook.prices[:] = pricing.prices
-        self.futures = Futures(
-            sampling, blank_standings(0), outlook, tabulate(models), models.routes[by_release]
-        )
-        entropy = np.random.SeedSequence([Split.FUTURES, seed]).generate_state(1, np.uint64)
-        sampling["draws"] = entropy[0] >> 2
+        nobody = Standings(CandidateTally.table(0), np.zeros((0, 0)))
+        self.futures = Futures(sampling, nobody, outlook, rows, models.routes[by_release])
         self.tree_planner = TreePlanner(simulator, program, settings, seed)
         self.raced = False
 
-    def decide(self, at: int) -> int | None:
+    def decide(self, at: int) -> Decision:
         self.raced = self._learn_arrivals()
         if not self.raced:
             return self.tree_planner.decide(at)
@@ -77,40 +81,66 @@ class FuturesPlanner(Planner):
             )
         )
         standings = self.futures.standings
-        return int(standings.candidates["operation"][winner(standings, self.settings.margin)])
+        return Decision.of(standings.candidates[winner(standings, self.settings.margin)])
 
     def candidates(self) -> list[ChoiceStatistics]:
         if not self.raced:
             return self.tree_planner.candidates()
-        candidates, sampling = self.futures.standings.candidates, self.futures.sampling
-        return [
-            ChoiceStatistics(
-                int(each["operation"]),
-                1 / len(candidates),
-                int(each["visits"]),
-                *normalised(sampling, each),
-            )
-            for each in candidates
-        ]
+        tallies, sampling = self.futures.standings.candidates, self.futures.sampling
+        return [ChoiceStatistics.of(each, 1 / len(tallies), sampling) for each in tallies]
 
     def _learn_arrivals(self) -> bool:
-        """Sets whom to imitate and how often. False while no job has arrived but the first batch,
-        when every future would be the same and a tree search does more."""
-        until = self.releases[-1] if self.simulated else self.real.clock["now"]
+        """Sets whom to imitate and how often, or says that a tree search does more.
+
+        It does while no job has arrived but the first batch, when every future would be the same,
+        and for the makespan, which the last imagined job would decide.
+        """
+        until = self.releases[-1] if self.instance.stream else self.real.clock["now"]
         known = np.searchsorted(self.releases, until, "right")
-        if known <= self.first_batch:
+        if known <= self.first_batch or self.instance.objective is Objective.MAKESPAN:
             return False
         sampling = self.futures.sampling
         sampling["known_jobs"] = known
         sampling["gap"] = (until - self.releases[0]) / (known - self.first_batch)
-        sampling["idle_price"] = self.settings.idle_price * self.weights[known - 1] / known
+        mean_weight = self.weights[known - 1] / known
+        sampling["idle_price"] = self.settings.idle_price * self._cost_of_delay(mean_weight)
         return True
 
+    def _cost_of_delay(self, mean_weight: float) -> float:
+        """About what it adds to a rollout's cost to hold one job up for one unit of time."""
+        objective = self.instance.objective
+        if not objective.additive:
+            return 1 / max(census(self.real)[0], 1)
+        if objective.is_time:
+            return mean_weight
+        return mean_weight / (self.settings.beta * self.instance.mean_duration)
+
     def _enter(self, at: int) -> None:
-        """Starts a race among the jobs that the rule likes best."""
+        """Starts a race among the actions at this choice.
+
+        Estimates miss what the rule knows of the long run. So a candidate's handicap grows with
+        its distance from the rule's choice, and with the work on the floor.
+        """
         score_queue(self.root, self.program, at)
-        count = min(self.root.centres[at]["waiting"], self.settings.candidates)
-        self.futures = self.futures._replace(standings=blank_standings(count))
+        tallies = CandidateTally.table(len(self.order) + MOST_WAITS)
+        tallies = tallies[: list_actions(self.root, at, tallies, self.order, self.settings.reach)]
+        tallies["running"] = True
+        if self.pricing:
+            describe(self.root, self.futures.outlook, self.root.clock["now"])
+            stake = self.pricing.caution * workload(self.futures.outlook)
+            tallies["handicap"] = [stake * self._distance(tallies[0], each) for each in tallies]
+        standings = Standings(tallies, np.zeros((len(tallies), len(tallies))))
+        self.futures = self.futures._replace(standings=standings)
         self.futures.sampling["rollouts"] = 0
         reset_ranges(self.futures.sampling)
-        enter(self.futures, self.root, at, self.order)
+
+    def _distance(self, first: Action, other: Action) -> float:
+        """How far the rule's value for a job lies above its least, from 0 to 1 and in any unit."""
+        if other["position"] == WAIT:
+            idle = other["until"] - self.root.clock["now"]
+            return WAIT_CAUTION * idle / self.instance.mean_duration
+        least, value = (float(self.root.values[each["position"]]) for each in (first, other))
+        if value == least or math.isnan(least):
+            return 0.0
+        share = (value - least) / (abs(value) + abs(least))
+        return 1.0 if math.isnan(share) else share

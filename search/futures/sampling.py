@@ -10,11 +10,12 @@ import numpy as np
 from gphh.engine.floor import Floor, uniform
 from gphh.engine.jit.compiler import inline, kernel, spliced
 from gphh.engine.jit.records import Table
-from gphh.engine.kernels import choose, copy_state
+from gphh.engine.kernels import copy_state
 from gphh.engine.program import Program
-from gphh.search.futures.outlook import Outlook, describe, expected_cost, look_ahead, workload
+from gphh.search.actions import act
+from gphh.search.futures.outlook import Outlook, expected_cost, look_ahead
 from gphh.search.futures.standings import CandidateTally, Standings, charge, drop_losers
-from gphh.search.rollout import Ranges, count, play_out, rank, robustness, step, widen
+from gphh.search.rollout import Ranges, count, play_out, robustness, step, widen
 from gphh.shop.instance import Ints
 
 
@@ -25,7 +26,6 @@ class Sampling(Ranges):
     gap: float  # the mean time between arrivals
     span: float  # for how long jobs arrive
     estimates: int  # of the cost to come, along a rollout; with none, the floor drains
-    caution: float
     idle_price: float
     patience: float
     first_spare: int  # where the floor's operations have room for imagined ones
@@ -39,33 +39,6 @@ class Futures(NamedTuple):
     """[operations] of `Operation`: the jobs that imagined ones are copied from."""
     model_jobs: Ints
     """[jobs] Their first operations, in order of release."""
-
-
-@kernel
-def enter(futures: Futures, root: Floor, at: int, order: Ints) -> None:
-    """Fills the candidates with the jobs that the rule likes best, from a queue just scored.
-
-    Estimates miss what the rule knows of the long run. So a job's handicap grows with how much
-    less the rule likes it, and with the work on the floor.
-    """
-    centre, candidates, stake = root.centres[at], futures.standings.candidates, 0.0
-    rank(root.values[: centre.waiting], order[: len(candidates)])
-    if futures.sampling.estimates > 0:
-        describe(root, futures.outlook, root.clock.now)
-        stake = futures.sampling.caution * workload(futures.outlook)
-    for index, candidate in enumerate(candidates):
-        candidate.position, candidate.running = order[index], True
-        candidate.operation = root.queues.operation[centre.head + order[index]]
-        candidate.handicap = stake * contrast(root.values[order[0]], root.values[order[index]])
-
-
-@inline
-def contrast(least: float, value: float) -> float:
-    """How far a rule's value lies above its least, from 0 to 1 and in any unit."""
-    if value == least or np.isnan(least):
-        return 0.0
-    share = (value - least) / (abs(value) + abs(least))
-    return 1.0 if np.isnan(share) else share
 
 
 @kernel
@@ -101,25 +74,25 @@ def race(
 def try_out(
     futures: Futures, floor: Floor, program: Program, at: int, candidate: CandidateTally
 ) -> float:
-    """The cost of one rollout. The errors of estimates at different times partly cancel."""
+    """The score of one rollout. The errors of estimates at different times partly cancel."""
     sampling = futures.sampling
     if sampling.estimates == 0:
-        then = step(floor, program, at, candidate.position)
-        tardiness, early_use = play_out(floor, program, then)
-        cost = tardiness - sampling.idle_price * early_use
+        then = step(floor, program, at, candidate)
+        cost, early_use = play_out(floor, program, then)
+        score = cost - sampling.idle_price * early_use
     else:
-        choose(floor, at, candidate.position)
+        act(floor, at, candidate)
         total = 0.0
         for number in range(1, sampling.estimates + 1):
             until = floor.clock.origin + sampling.span * number / sampling.estimates
             total += look_ahead(floor, program, futures.outlook, until)
             total += expected_cost(futures.outlook)
-        tardiness, early_use = total / sampling.estimates, robustness(floor)
-        cost = tardiness + candidate.handicap
-    count(candidate, tardiness, early_use)
-    widen(sampling, tardiness, early_use)
+        cost, early_use = total / sampling.estimates, robustness(floor)
+        score = cost + candidate.handicap
+    count(candidate, cost, early_use)
+    widen(sampling, cost, early_use)
     sampling.rollouts += 1
-    return cost
+    return score
 
 
 @inline

@@ -19,11 +19,11 @@ PATIENCE_WITH_RULE = 2.0
 
 
 class CandidateTally(Tally):
-    """A candidate job. Those still running have all met the same futures."""
+    """A candidate action. Those still running have all met the same futures."""
 
     running: bool
-    cost: float  # summed over its rollouts
-    last_cost: float
+    score: float  # the cost with the price of idleness or the handicap, summed over its rollouts
+    last_score: float
     handicap: float  # added to each estimated cost
 
 
@@ -31,20 +31,18 @@ class Standings(NamedTuple):
     candidates: Table
     """[candidates] of `CandidateTally`, the rule's choice first."""
     squared_gaps: Floats
-    """[candidates, candidates] Between two candidates' costs, summed over the futures."""
-
-
-def blank_standings(count: int) -> Standings:
-    return Standings(CandidateTally.table(count), np.zeros((count, count)))
+    """[candidates, candidates] Between two candidates' scores, summed over the futures."""
 
 
 @inline
-def charge(standings: Standings, index: int, cost: float) -> None:
-    """Records a candidate's cost in a future, which those before it have met already."""
+def charge(standings: Standings, index: int, score: float) -> None:
+    """Records a candidate's score in a future, which those before it have met already."""
     candidate = standings.candidates[index]
-    candidate.cost, candidate.last_cost = candidate.cost + cost, cost
+    candidate.score, candidate.last_score = candidate.score + score, score
     for other in range(index):
-        standings.squared_gaps[index, other] += (cost - standings.candidates[other].last_cost) ** 2
+        standings.squared_gaps[index, other] += (
+            score - standings.candidates[other].last_score
+        ) ** 2
 
 
 @inline
@@ -72,18 +70,18 @@ def winner(standings: Standings, margin: float) -> int:
 
 @inline
 def leader(standings: Standings) -> int:
-    """The running candidate of least cost. Ties go to the one that the rule prefers."""
+    """The running candidate of least score. Ties go to the one that the rule prefers."""
     first, least = 0, np.inf
     for index, candidate in enumerate(standings.candidates):
-        if candidate.running and candidate.cost < least:
-            first, least = index, candidate.cost
+        if candidate.running and candidate.score < least:
+            first, least = index, candidate.score
     return first
 
 
 @inline
 def sure_lead(standings: Standings, first: int, other: int, errors: float) -> float:
-    """The mean cost that one running candidate saves over another, less so many standard errors."""
+    """What one running candidate saves over another on average, less so many standard errors."""
     visits = standings.candidates[first].visits
-    mean = (standings.candidates[other].cost - standings.candidates[first].cost) / visits
+    mean = (standings.candidates[other].score - standings.candidates[first].score) / visits
     variance = standings.squared_gaps[max(first, other), min(first, other)] / visits - mean**2
     return mean - errors * math.sqrt(max(variance, 0.0) / visits)

@@ -40,7 +40,7 @@ def whole_tree(dispatcher):
         for child in tree.nodes[node["first_child"] :][: node["children"]]:
             if visits := child["visits"]:
                 longer = (*line, int(child["operation"]))
-                means = child["tardiness"] / visits, child["robustness"] / visits
+                means = child["cost"] / visits, child["robustness"] / visits
                 found[longer] = (visits, child["prior"], *means)
                 pending.append((longer, child))
     return found
