@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from datetime import date, datetime, timedelta
+from datetime import date, datetime, time, timedelta
 from pathlib import Path
 from typing import Any
 from zoneinfo import ZoneInfo
@@ -203,7 +203,7 @@ def _window(downtime: Entry, timeline: Timeline, findings: Findings) -> tuple[fl
         end = timeline.read(last.value, "the downtime's to")
     if timeline.origin and ":" not in str(last.value):
         day = parse_date(str(last.value), timeline.date_order or "dmy")
-        if day and day.date() < date.max:
+        if day and day.time() == time() and day.date() < date.max:
             end = timeline.read(day + timedelta(days=1))
             note = f"{last.path}: downtime to a date without a time lasts to the end of that day."
             findings.notes += [note] * (note not in findings.notes)

@@ -19,6 +19,8 @@ FORMULA_LIKE = re.compile(r"'*[=+\-@]")
 KEPT_AS_TEXT = re.compile(r'="([^"]*)"')
 END = "\x00"
 """A last line that no file has. An open quotation mark swallows it."""
+RULED = re.compile(r"^(?=.*[-=]{3})[-=+|: ]+$", re.MULTILINE)
+"""A line between the rows of a printed list."""
 FIGURES = re.compile(r"\d[\d.,:/ T-]*")
 SAMPLE_CHARACTERS = 200_000
 
@@ -29,6 +31,8 @@ def read_delimited(path: str, text: str, named: Mapping[str, list[str]]) -> Shee
         separator, text = declared[1], text[declared.end() - 1 :]
     else:
         separator = max(SEPARATORS, key=lambda each: _fit(text[:SAMPLE_CHARACTERS], each, named))
+    if separator in "|\t":
+        text = RULED.sub("", text)
     if text.count(separator) > limits.CELLS:
         raise Unreadable(path, None, f"the file is over the limit of {limits.CELLS:,} cells")
     rows = dict(_rows(path, text, separator))

@@ -1,22 +1,43 @@
 """Dates as people write them. Nothing is guessed: what does not fit a known form is refused."""
 
 import re
+import unicodedata
 from contextlib import suppress
 from datetime import datetime, time, timedelta
 
 DATE_ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 
-MONTHS = "january february march april may june july august september october november december"
-MONTH_NUMBERS = {
+MONTHS = (
+    "january february march april may june july august september october november december",
+    "januar februar marz april mai juni juli august september oktober november dezember",
+    "janvier fevrier mars avril mai juin juillet aout septembre octobre novembre decembre",
+    "enero febrero marzo abril mayo junio julio agosto septiembre octubre noviembre diciembre",
+)
+"""In English, German, French and Spanish, without accents."""
+MONTH_NUMBERS = {"mrz": 3} | {
     name[:letters]: number
-    for number, name in enumerate(MONTHS.split(), 1)
-    for letters in (3, 4, len(name))
+    for names in MONTHS
+    for number, name in enumerate(names.split(), 1)
+    for letters in (3, 4, 5, len(name))
+    if name[:letters] != "jui"
 }
+WEEKDAYS = "mo|tue|wed|thu|fr|sa|sun|di|mi|do|so|lun|mar|mer|jeu|ven|jue|vie"
+"""How their names begin in these languages."""
+RESPELLINGS = (
+    (re.compile(r"[\u0300-\u036f]"), ""),
+    (re.compile(r"\s*uhr$|(?<=\d)er\b|(?<=\s)(de|a|um)\s+", re.IGNORECASE), ""),
+    (re.compile(r"\s*[年月]\s*"), "-"),
+    (re.compile(r"[日号]\s*"), " "),
+    (re.compile(r"(?<=\d)[h时点](?=\d\d)"), ":"),
+    (re.compile(r"(?<=\d)分$"), ""),
+)
+"""From these languages' ways, and the Chinese, to those that `WRITTEN` knows."""
 ISO = re.compile(r"\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d.*)?|\d{8}T\d{4}.*")
 WRITTEN = re.compile(
-    r"""(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+)?
-    (?P<first>\d{1,4}|[a-z]{3,9})(?:st|nd|rd|th)?(?P<mark>[-/.\s]\s?)
-    (?P<second>\d{1,2}|[a-z]{3,9})(?:st|nd|rd|th)?[-/.,\s]\s?
+    rf"(?:(?:{WEEKDAYS})[a-z]*\.?,?\s+)??"
+    r"""
+    (?P<first>\d{1,4}|[a-z]{3,10})(?:st|nd|rd|th)?(?P<mark>[-/.\s]\s?)
+    (?P<second>\d{1,2}|[a-z]{3,10})(?:st|nd|rd|th)?[-/.,\s]\s?
     (?P<third>\d{1,4})\.?
     (?:(?:,?\s+|t)(?P<hour>\d{1,2})(?=:|\s*[ap])
         (?::(?P<minute>[0-5]\d)(?::(?P<seconds>[0-5]\d(?:[.,]\d+)?))?)?
@@ -35,15 +56,26 @@ def parse_date(text: str, order: str | None) -> datetime | None:
         if ISO.fullmatch(text):
             with suppress(ValueError):
                 return _recent(datetime.fromisoformat(text))
-        if found := WRITTEN.fullmatch(text):
+        if found := _written(text):
             return _recent(_at_time(_day(found, order), found))
     return None
 
 
 def needs_order(text: str) -> bool:
     """Whether `text` is a date of three numbers that does not begin with a full year."""
-    found = WRITTEN.fullmatch(text)
+    found = _written(text)
     return bool(found and len(found["first"]) < 3 and found["second"].isdigit())
+
+
+def _written(text: str) -> re.Match[str] | None:
+    if found := WRITTEN.fullmatch(text):
+        return found
+    if text.isascii() and " " not in text:
+        return None
+    text = unicodedata.normalize("NFKD", text)
+    for pattern, plain in RESPELLINGS:
+        text = pattern.sub(plain, text)
+    return WRITTEN.fullmatch(text.strip())
 
 
 def _recent(moment: datetime) -> datetime | None:

@@ -33,3 +33,9 @@ def test_a_quoted_note_may_hold_line_breaks_and_separators(note):
 def test_a_stray_quotation_mark_that_swallows_rows_is_refused(body):
     with pytest.raises(GphhError, match="row 2: a stray quotation mark"):
         read_delimited("a.csv", HEADER + body, {})
+
+
+def test_the_lines_of_a_printed_list_are_no_rows():
+    text = "-----------\n|job|machine|\n|---|:-----:|\n|A  |Saw    |\n===========\n"
+    rows = read_delimited("a.txt", text, {}).rows
+    assert rows == {2: ["", "job", "machine", ""], 4: ["", "A", "Saw", ""]}
