@@ -1,6 +1,7 @@
-"""Every example in the README and docs/ runs, at a small size, and every link leads somewhere."""
+"""What the README, docs/ and examples/ show runs, at a small size, and every link leads on."""
 
 import re
+import runpy
 import shlex
 import shutil
 from pathlib import Path
@@ -12,7 +13,7 @@ import gphh
 from gphh.rules.library import builtin_rule
 
 CHECKOUT = Path(__file__).parents[1]
-PAGES = [CHECKOUT / "README.md", *sorted((CHECKOUT / "docs").glob("*.md"))]
+PAGES = sorted([*CHECKOUT.glob("*.md"), *CHECKOUT.glob("docs/*.md")])
 FENCED = re.compile(r"^```(\w*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
 SHORT = "--jobs 30 --warmup 5"
@@ -20,6 +21,7 @@ SMALL = {
     "evolve": "--population 8 --generations 1 --workers 1",
     "plan": "--iterations 3",
     "compare": "--instances 2 --workers 1",
+    "solve": "--seconds 0.1 --workers 1",
     "tune": "--minutes 0.01 --workers 1",
     "train-drl": "--episodes 1",
     "reproduce": "--instances 2 --jobs 6 --warmup 2 --workers 1",
@@ -69,13 +71,35 @@ def test_commands(page, desk):
         assert result.exit_code == 0, (arguments, result.output)
 
 
+@pytest.fixture
+def small_verbs(monkeypatch):
+    def shrink(name, **small):
+        verb = getattr(gphh, name)
+
+        def shrunken(*rules, **options):
+            short = {"jobs": 30, "warmup": 5} if "scenario" in options else {}
+            return verb(*rules, **options | small | short)
+
+        monkeypatch.setattr(gphh, name, shrunken)
+
+    shrink("evolve", population=8, generations=1, workers=1)
+    shrink("compare", workers=1)
+    shrink("explain")
+    shrink("plan")
+
+
+@pytest.mark.parametrize(
+    "script", sorted(CHECKOUT.glob("examples/*.py")), ids=lambda path: path.name
+)
+def test_examples(script, gphh_cli, small_verbs, capsys):
+    runpy.run_path(str(script))
+    assert capsys.readouterr().out
+
+
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if blocks(page, "python")], ids=lambda page: page.name
 )
-def test_python(page, desk, monkeypatch, capsys, tmp_path):
-    evolve = gphh.evolve
-    small = {"population": 8, "generations": 1, "jobs": 30, "warmup": 5, "workers": 1}
-    monkeypatch.setattr(gphh, "evolve", lambda **options: evolve(**options | small))
+def test_python(page, desk, small_verbs, capsys, tmp_path):
     before = set(tmp_path.iterdir())
     for text in blocks(page, "python"):
         exec(text, {"gphh": gphh})
