@@ -15,7 +15,7 @@ from gphh.rules.rule import Rule
 from gphh.search.run import run_planner, warm_up
 from gphh.shop.instance import Instance
 
-sys.path.append(str(CHECKOUT / "tests"))
+sys.path.append(str(CHECKOUT / "tests/support"))
 import oracle
 
 Way = Callable[[Instance, Rule], float]
