@@ -5,7 +5,10 @@ BIN := $(VENV)/bin
 PYTHON ?= $(shell for each in python3 python3.11 python3.12 python3.13 python3.14; do \
 	$$each -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null \
 	&& echo $$each && break; done)
-INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile --editable
+INSTALL ?= $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile --editable
+
+# Bytecode is made as modules are first used, and without it every start takes twice as long.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo test lint bench
 
@@ -18,19 +21,18 @@ demo: $(VENV)/has-gphh
 
 # PYTEST_FLAGS='-m browser' runs the tests that need Chromium, and '-m ""' runs all.
 test: $(VENV)/has-dev
-	OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4 $(PYTEST_FLAGS)
+	OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal $(PYTEST_FLAGS)
 
-# rules/, search/ and data/ are inside the package only once it is installed, so that is where
-# mypy and import-linter look.
+# mypy and import-linter need rules/, search/ and data/ inside the package, as they are installed.
 lint: $(VENV)/has-dev
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
-	rm -rf build
-	$(BIN)/python -m pip install --quiet --no-deps --no-compile --target build/installed .
-	cd build/installed && "$(abspath $(BIN))/mypy" --config-file ../../pyproject.toml \
-		--cache-dir ../../.mypy_cache --package gphh
-	cd build/installed && "$(abspath $(BIN))/lint-imports" ../../pyproject.toml
-	rm -rf build
+	rm -rf build/lint && mkdir -p build/lint
+	cp -Rp gphh examples tests/typing/usage.py build/lint && cp -Rp rules search data build/lint/gphh
+	cd build/lint && "$(abspath $(BIN))/mypy" --config-file ../../pyproject.toml \
+		--cache-dir ../../.mypy_cache gphh examples usage.py
+	cd build/lint && "$(abspath $(BIN))/lint-imports" ../../pyproject.toml
+	rm -rf build/lint
 
 # BENCH_FLAGS='simulation decision' runs only those sections.
 bench: $(VENV)/has-bench

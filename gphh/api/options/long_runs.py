@@ -2,9 +2,9 @@
 
 import os
 import shlex
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Collection, Mapping
 from pathlib import Path
-from typing import Any, Protocol
+from typing import Any
 
 from gphh.errors import GphhError, Interrupted
 from gphh.files.formats.content import source_name
@@ -15,19 +15,6 @@ from gphh.storage import PathLike, keep_earlier
 Options = dict[str, Any]
 """The options that are set, by their names in Python."""
 REPEATED_FLAGS = {"columns": "column", "seed_rules": "seed-rule"}
-
-
-class Resumable(Protocol):
-    @property
-    def unfinished(self) -> bool: ...
-
-
-def keep_unfinished(path: Path, read: Callable[[Path], Resumable]) -> list[str]:
-    """A forgotten `--resume` must not cost the run that it was meant to continue."""
-    try:
-        return keep_earlier(path) if read(path).unfinished else []
-    except GphhError:
-        return keep_earlier(path)
 
 
 def resumed_options(
