@@ -1,51 +1,68 @@
 """`gphh.evolve`."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Unpack, cast
 
+import numpy as np
+
 from gphh import __version__, parallel
 from gphh.api.options import evolution as choosing
-from gphh.api.options.evolution import Options
 from gphh.api.options.long_runs import (
+    Options,
     check_resumable,
+    flags,
     interrupted,
-    keep_unfinished,
+    resumed_options,
     save_beside_earlier,
 )
-from gphh.api.options.sources import SourceOptions, given_options, input_paths, open_source
+from gphh.api.options.sources import (
+    SourceOptions,
+    SourceSettings,
+    given_options,
+    input_paths,
+    open_source,
+    routing_notes,
+)
+from gphh.checkpoints import fingerprint
 from gphh.engine.simulator import Simulator
 from gphh.errors import GphhError
-from gphh.evolution import checkpoint as checkpoints
-from gphh.evolution.checkpoint import SavedEvolution
-from gphh.evolution.finish import rule_of
-from gphh.evolution.population import Population, ratio
-from gphh.evolution.results import Evolution, Member, Score, verdict
-from gphh.evolution.run import EvolutionRun, Tested
+from gphh.evolution.checkpoint import CHECKPOINTS, SavedEvolution
+from gphh.evolution.population import Population
+from gphh.evolution.results import Evolution, Member, Score, ShopScore, overall_verdict, rivals
+from gphh.evolution.run import EvolutionRun, TestedFront
+from gphh.evolution.shops import Shops
 from gphh.evolution.surrogates import probe_of
+from gphh.evolution.terminals import Terminals
 from gphh.evolution.trees import Tree
 from gphh.progress import Progress, silent
-from gphh.rules.library import MANUAL_RULES, RuleLike, builtin_rule
+from gphh.rules.library import EVERYDAY_RULES, RuleLike
 from gphh.rules.rule import Rule
+from gphh.rules.wording import verdict
 from gphh.shop.history import ENOUGH_ORDERS, split_history
 from gphh.shop.instance import Instance, Source
 from gphh.shop.orders import OrderBook
+from gphh.statistics import ratio
 from gphh.storage import PathLike, check_writable
 
 
 def evolve(
     *,
+    scenario: PathLike | Sequence[PathLike] | None = None,
     seed: int | None = None,
     preset: str | None = None,
     population: int | None = None,
     generations: int | None = None,
     minutes: float | None = None,
-    features: str | None = None,
+    features: str | Sequence[str] | None = None,
+    feature: Mapping[str, str] | str | Sequence[str] = (),
     max_nodes: int | None = None,
     surrogate: str | None = None,
+    from_scratch: bool = False,
     seed_rules: RuleLike | Sequence[RuleLike] = (),
+    routing: RuleLike | None = None,
     out: PathLike | None = None,
     front: PathLike | None = None,
     report: PathLike | None = None,
@@ -53,82 +70,95 @@ def evolve(
     workers: int | None = None,
     cluster: str | None = None,
     progress: Progress = silent,
-    **source: Unpack[SourceOptions],
+    **source: Unpack[SourceSettings],
 ) -> Evolution:
-    """Evolves a dispatching rule for a scenario or an order history.
+    """Evolves a dispatching rule for a scenario, for several, or for an order history.
 
-    An option left at None takes the preset's value, or on `resume` the checkpoint's. With `out`,
-    the rule is saved there, and a checkpoint beside it after each generation. `front` is a folder
-    for all the rules of the front. Ctrl-C saves the best rule so far and raises `Interrupted`.
+    Where operations have alternatives, the routing formula is evolved with it. An option left at
+    None takes the preset's value, or on `resume` the checkpoint's. Ctrl-C saves the best rule so
+    far and raises `Interrupted`.
+
+    Args:
+        scenario: A built-in scenario or a scenario file, or several for one rule to serve.
+        seed: The same seed gives the same rule, on any number of workers.
+        preset: `default`, or `paper` for the published plain GP.
+        population: Trees in a generation.
+        generations: Rounds of breeding.
+        minutes: A time budget for the whole call.
+        features: What a rule may use: `all`, `paper`, names of features and numeric columns.
+        feature: Terminals of your own, as `{name: formula}` or `NAME=FORMULA`.
+        max_nodes: The size of the largest rule, both formulas together.
+        surrogate: How offspring are screened: `kernel`, `knn`, `neural` or `none`.
+        from_scratch: Start from random trees, without the library's rules.
+        seed_rules: Rules to start from as well.
+        routing: A routing formula to keep, so that only sequencing is evolved.
+        out: Where the rule is saved, with a checkpoint beside it after each generation.
+        front: A folder for all the rules of the front.
+        report: An `.html` page or a `.png` picture of the run.
+        resume: Continue from the checkpoint beside `out`.
+        workers: How many processes to use. All cores by default.
+        cluster: The address of a Dask scheduler to run on.
+        progress: Called with the work done, the total and a status.
+        **source: An order file and how to read it, the scenario's size, and the objective.
     """
     began = time.monotonic()
-    rules = list(seed_rules) if isinstance(seed_rules, list | tuple) else [seed_rules]
-    given = given_options(source, SourceOptions) | _given(
-        preset=preset,
-        seed=seed,
-        population=population,
-        generations=generations,
-        minutes=minutes,
-        features=features,
-        max_nodes=max_nodes,
-        surrogate=surrogate,
-        seed_rules=rules or None,
+    given = choosing.checked(
+        given_options(source, SourceSettings)
+        | {"scenario": scenario, "routing": routing, "preset": preset, "seed": seed}
+        | {"population": population, "generations": generations, "minutes": minutes}
+        | {"features": features, "feature": feature, "max_nodes": max_nodes}
+        | {"surrogate": surrogate, "from_scratch": from_scratch, "seed_rules": seed_rules}
     )
-    choosing.check_options(given)
     parallel.check_workers(workers, cluster)
-    saved = _saved_run(out) if resume else None
+    saved = CHECKPOINTS.prepare(out, resume)
     if saved and out:
-        given = choosing.resumed_options(saved.options, given, checkpoints.checkpoint_path(out))
-    source = cast(SourceOptions, {name: given.get(name) for name in SourceOptions.__annotations__})
-    _check_outputs(out, front, report, input_paths(source))
-    shop, held_out, notes = _open_shop(source)
-    start = _starting_point(given, shop, saved)
+        given = resumed_options(saved.options, given, CHECKPOINTS.path(out), choosing.BUDGET)
+    each_shop = _source_options(given)
+    _check_outputs(out, front, report, [path for each in each_shop for path in input_paths(each)])
+    sources, held_out, notes = _open_shops(each_shop, given.get("routing"))
+    start, terminals = _starting_point(given, sources, saved)
+    shops = Shops.surveyed(sources, terminals)
 
-    def save(state: Population) -> None:
+    def save(population: Population) -> None:
         if out is not None:
-            path = checkpoints.checkpoint_path(out)
-            checkpoints.write_checkpoint(path, replace(start, state=state))
+            CHECKPOINTS.write(out, replace(start, population=population))
 
     deadline = began + 60 * given["minutes"] if "minutes" in given else None
-    run = EvolutionRun(shop, start.settings, start.mean_time, start.state, deadline, save, progress)
+    run = EvolutionRun(shops, start.settings, start.population, deadline, save, progress)
     try:
-        probe_of(shop, start.mean_time)  # Compiles here, once, what each worker would otherwise.
+        probe_of(shops)  # Compiles here, once, what each worker would otherwise.
         with parallel.workers(workers, cluster) as pool:
             if out is not None and not resume:
-                path = checkpoints.checkpoint_path(out)
-                notes += keep_unfinished(path, checkpoints.read_checkpoint)
-            save(run.state)
-            outcome = run.complete(pool)
+                notes += CHECKPOINTS.keep_unfinished(out)
+            save(run.population)
+            tested = run.complete(pool)
     except KeyboardInterrupt:
-        if not run.state.champions:
+        if not (last := run.population).generation:
             raise
-        remarks = {"note": "interrupted, and not validated"}
-        rule = _labelled(run.state.champions[-1].tree, replace(start, state=run.state), remarks)
-        title = f"The best rule of generation {len(run.state.champions)}"
+        header = _header(replace(start, population=last))
+        header["note"] = "interrupted, and not validated"
+        rule = _labelled(shops, last.champions[-1].tree, header)
+        title = f"The best rule of generation {last.generation}"
         raise interrupted(rule, title, out, notes) from None
 
-    result = _result(shop, held_out, replace(start, state=outcome.state), outcome)
+    result = _result(shops, replace(start, population=run.population), tested)
+    if held_out is not None:
+        result = _with_held_out(result, shops, held_out)
     result = replace(result, seconds=time.monotonic() - began, notes=(*notes, *result.notes))
     return _write(result, out, front, report)
 
 
-def _given(**options: object) -> Options:
-    return {name: value for name, value in options.items() if value is not None}
-
-
-def _saved_run(out: PathLike | None) -> SavedEvolution:
-    if out is None:
-        raise GphhError("resume needs out, the rule file beside which the checkpoint lies")
-    check_writable(out)
-    return checkpoints.read_checkpoint(checkpoints.checkpoint_path(out))
+def _source_options(given: Options) -> list[SourceOptions]:
+    """Those of each shop."""
+    common = {name: given.get(name) for name in SourceOptions.__annotations__}
+    scenarios = choosing.listed(common["scenario"])
+    return [cast(SourceOptions, common | {"scenario": each}) for each in scenarios]
 
 
 def _check_outputs(
     out: PathLike | None, front: PathLike | None, report: PathLike | None, inputs: list[PathLike]
 ) -> None:
-    if out is not None:
-        check_writable(out, inputs=inputs)
-        check_writable(checkpoints.checkpoint_path(out), inputs=inputs)
+    CHECKPOINTS.prepare(out, False, inputs)
     if front is not None:
         if Path(front).is_file():
             raise GphhError(f"--front {front}: this is a file, and the front needs a folder")
@@ -142,71 +172,118 @@ def _check_outputs(
         raise GphhError("--out, --front and --report must each have a name of their own")
 
 
-def _open_shop(options: SourceOptions) -> tuple[Source, Instance | None, list[str]]:
+def _open_shops(
+    each_shop: list[SourceOptions], routing: RuleLike | None
+) -> tuple[list[Source], Instance | None, list[str]]:
     """What to train on, the held-out part of an order history, and what to tell the user."""
-    opened = open_source(options)
-    if not isinstance(opened, OrderBook):
-        return opened, None, []
-    history, held_out = split_history(opened.instance, opened.name)
-    notes = list(opened.notes)
+    opened = list(map(open_source, each_shop))
+    remarks = [routing_notes(routing, each) for each in opened]
+    notes = list(remarks[0]) if all(remarks) else []
+    if not isinstance(book := opened[0], OrderBook):
+        return cast(list[Source], opened), None, notes
+    history, held_out = split_history(book.instance, book.name)
+    notes += book.notes
     if history.too_short:
         notes.append(
             f"The history is too short to trust the result: {history.orders} orders to train on and"
             f" {held_out.job_count} held out, where training needs {ENOUGH_ORDERS} or more."
         )
-    return history, held_out, notes
+    return [history], held_out, notes
 
 
-def _starting_point(options: Options, shop: Source, saved: SavedEvolution | None) -> SavedEvolution:
-    settings, fingerprint = choosing.settings_from(options), checkpoints.fingerprint(shop)
+def _starting_point(
+    options: Options, sources: list[Source], saved: SavedEvolution | None
+) -> tuple[SavedEvolution, Terminals]:
+    mean_time = saved.mean_time if saved else sources[0].mean_duration
+    terminals, shop = choosing.terminals_from(options, sources, mean_time), fingerprint(*sources)
+    settings = choosing.settings_from(options, terminals.routed)
     if saved is None:
-        trees, mean_time = choosing.seed_trees(options.get("seed_rules", ()), settings)
-        settings, state = replace(settings, seed_rules=trees), Population()
+        trees = choosing.seed_trees(options.get("seed_rules", ()), settings, terminals)
+        settings, population = replace(settings, seed_rules=trees), Population()
     else:
-        changed, done = fingerprint != saved.shop, len(saved.state.champions)
-        check_resumable(shop.name, changed, "--generations", settings.generations, done)
-        settings = replace(saved.settings, generations=settings.generations)
-        mean_time, state = saved.mean_time, saved.state
+        name, population = " or ".join(source.name for source in sources), saved.population
+        length = settings.generations
+        check_resumable(name, shop != saved.shop, "--generations", length, population.generation)
+        settings = replace(saved.settings, generations=length)
     options = choosing.recorded(options, settings)
-    return SavedEvolution(options, settings, mean_time or shop.mean_duration, fingerprint, state)
+    return SavedEvolution(options, settings, mean_time, shop, population), terminals
 
 
-def _labelled(tree: Tree, run: SavedEvolution, remarks: dict[str, str]) -> Rule:
-    """The rule with a header that says how to make it again."""
-    options = run.options | {"generations": len(run.state.champions)}
+def _header(run: SavedEvolution) -> dict[str, str]:
+    """Says where a rule of this run began, and how to make it again."""
+    options = run.options | {"generations": run.population.generation}
     options.pop("minutes", None)
     if options["preset"] == "default":
         del options["preset"]
-    header: dict[str, str] = {
-        name: str(options[name]) for name in ("scenario", "orders", "seed") if name in options
+    named: list[str] = [
+        each for each in ("scenario", "orders", "objective", "seed") if each in options
+    ]
+    header = {name: str(options[name]) for name in named if not isinstance(options[name], list)}
+    aids = ["a given seed rule"] if run.settings.seed_rules else []
+    aids += [] if run.settings.from_scratch else ["the library's rules"]
+    header["start"] = f"{', '.join(aids)} and random trees" if aids else "random trees alone"
+    return header | {"command": f"gphh evolve {flags(options)}", "version": __version__}
+
+
+def _labelled(shops: Shops, tree: Tree, header: dict[str, str]) -> Rule:
+    return replace(shops.terminals.written(tree), header=header)
+
+
+def _result(shops: Shops, run: SavedEvolution, tested: TestedFront) -> Evolution:
+    """Among several shops, ratios refer to whichever standard rule did best in the test."""
+    names, best = [rule.name for rule in shops.standards], tested.standards.min(axis=0)
+    values = shops.score(tested.objectives, best).tolist()
+    standards = dict(zip(names, shops.score(tested.standards, best).tolist(), strict=True))
+    baseline = 1.0 if shops.several else standards[shops.baseline_name]
+    # The everyday rules seldom come close, and are listed only when one of them is the best.
+    leader = min(standards, key=standards.__getitem__)
+    listed = {
+        name: standards[name] for name in names if name not in EVERYDAY_RULES or name == leader
     }
-    header |= {"command": f"gphh evolve {choosing.flags(options)}", "version": __version__}
-    return replace(rule_of(tree, run.mean_time), header=header | remarks)
+    header, front = _header(run), []
+    for (tree, validation), value in zip(tested.front, values, strict=True):
+        test = ratio(value, baseline)
+        score = "" if shops.several else f"{value:.5g}, or "
+        score += f"{test:.3f} of {shops.baseline_name}, on {tested.instances} test instances"
+        score += ", from a seed rule" if run.settings.seed_rules else ""
+        rule = _labelled(shops, tree, header | {"test-score": score})
+        front.append(Member(rule, validation, test))
+    sources = [shop.source for shop in shops.members]
+    result = Evolution(
+        source=", ".join(source.name for source in sources),
+        front=tuple(front),
+        scores=_scores(values[-1], listed, baseline),
+        held_out=(),
+        instances=tested.instances,
+        curve=tuple(champion.ratio for champion in run.population.champions),
+        seconds=0.0,
+        baseline=shops.baseline_name,
+    )
+    if not shops.several:
+        objective, notes = sources[0].objective, rivals(result.scores, "the test instances")
+        said = f"{verdict(objective, values[-1], standards)}."
+        return replace(result, measure=objective.label, verdict=said, notes=tuple(notes))
+    rows = zip(sources, tested.objectives[-1].tolist(), tested.standards.T.tolist(), strict=True)
+    each = tuple(
+        ShopScore(
+            source.name, ours, names[np.argmin(theirs)], min(theirs), ratio(ours, min(theirs))
+        )
+        for source, ours, theirs in rows
+    )
+    return replace(result, measure="mean ratio", verdict=overall_verdict(each), shops=each)
 
 
-def _result(
-    shop: Source, held_out: Instance | None, run: SavedEvolution, found: Tested
-) -> Evolution:
-    instances = found.front_scores.shape[1]
-    means, manual = found.front_scores.mean(axis=1), found.manual_scores.mean(axis=1).tolist()
-    front = []
-    for member, mean in zip(found.front, means.tolist(), strict=True):
-        test = ratio(mean, manual[MANUAL_RULES.index("spt")])
-        score = f"{mean:.5g}, or {test:.3f} of spt, on {instances} test instances"
-        front.append(Member(_labelled(member.tree, run, {"test-score": score}), member.ratio, test))
-    scores = _scores([float(means[-1]), *manual])
-    notes, later = verdict(scores, "the test instances"), cast(tuple[Score, ...], ())
-    if held_out is not None:
-        rules = [front[-1].rule, *map(builtin_rule, MANUAL_RULES)]
-        later = _scores(list(map(Simulator(held_out).objective, rules)))
-        notes += verdict(later, f"the {held_out.job_count} held-out orders")
-    curve = tuple(champion.ratio for champion in run.state.champions)
-    return Evolution(shop.name, tuple(front), scores, later, instances, curve, 0.0, tuple(notes))
+def _with_held_out(result: Evolution, shops: Shops, held_out: Instance) -> Evolution:
+    objective, listed = Simulator(held_out).objective, {score.rule for score in result.scores}
+    standards = {rule.name: objective(rule) for rule in shops.standards if rule.name in listed}
+    scores = _scores(objective(result.rule), standards, standards[shops.baseline_name])
+    notes = rivals(scores, f"the {held_out.job_count} held-out orders")
+    return replace(result, held_out=scores, notes=(*result.notes, *notes))
 
 
-def _scores(objectives: list[float]) -> tuple[Score, ...]:
-    named = dict(zip(("evolved", *MANUAL_RULES), objectives, strict=True))
-    return tuple(Score(name, value, ratio(value, named["spt"])) for name, value in named.items())
+def _scores(evolved: float, standards: dict[str, float], baseline: float) -> tuple[Score, ...]:
+    named = {"evolved": evolved} | standards
+    return tuple(Score(name, value, ratio(value, baseline)) for name, value in named.items())
 
 
 def _write(

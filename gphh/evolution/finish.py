@@ -3,22 +3,25 @@
 import math
 from typing import NamedTuple
 
-from gphh.evolution.fitness import SPT, Evaluator, Stage, trials
-from gphh.evolution.population import Population, ratio
+import numpy as np
+
+from gphh.evolution.fitness import BASELINE, Batch, Evaluator, Stage
+from gphh.evolution.population import Population, starting_trees
 from gphh.evolution.settings import EvolutionSettings
-from gphh.evolution.shortening import CUTS, shorter_forms, tidied
-from gphh.evolution.starts import starting_trees
+from gphh.evolution.shops import Shops
+from gphh.evolution.shortening import CUTS, shorter_forms, tidied, without_factors
 from gphh.evolution.surrogates import probe_of
-from gphh.evolution.trees import Tree, formula_of
+from gphh.evolution.trees import Tree
 from gphh.evolution.tuning import SAMPLES, tune
 from gphh.rules.library import MANUAL_RULES
-from gphh.rules.rule import Rule
-from gphh.rules.syntax.parts import name_repeats
-from gphh.shop.instance import Source, Split
+from gphh.shop.instance import Floats, Split
+from gphh.statistics import ratio
 
 CONTENDERS = 8
 """So many of the last generation's best compete to win, and as many earlier champions."""
 FINALISTS = 4
+NEGLIGIBLE = 0.005
+"""However noisy validation is, a shorter form may not lose more of the avoidable cost."""
 
 
 class Effort(NamedTuple):
@@ -41,12 +44,12 @@ class Effort(NamedTuple):
             test=min(max(trees // 150, 5), 100),
             pruning=min(max(trees // 1500, 1), 20) * settings.shortening,
             tuning=tuning,
-            tuning_steps=trees // (5 * SAMPLES * tuning) * settings.tuning,
+            tuning_steps=trees // (8 * SAMPLES * tuning) * settings.tuning,
         )
 
     @property
     def simulations(self) -> int:
-        """About how many it takes, counting a short or manual rule as half."""
+        """About how many it takes in each shop, counting a short or manual rule as half."""
         forms = 12 if self.pruning else 2
         return (
             self.validation * (CONTENDERS // 2 + FINALISTS + forms)
@@ -59,48 +62,59 @@ class Effort(NamedTuple):
 class Validated(NamedTuple):
     tree: Tree
     ratio: float
-    """Its objective over that of `spt` on the validation instances."""
+    """Its score over the baseline's on the validation instances."""
 
 
-def rule_of(tree: Tree, mean_time: float) -> Rule:
-    return name_repeats(Rule(formula_of(tree), mean_time=mean_time))
-
-
-def finish(
-    evaluator: Evaluator, source: Source, settings: EvolutionSettings, state: Population
-) -> list[Validated]:
-    """The front: from the smallest tree to the best, each better than all smaller ones."""
-    effort = Effort.after(settings, len(state.champions))
-    validation = trials(source, Split.VALIDATION, range(effort.validation))
-    field, first = _contenders(settings, state, evaluator.mean_time), effort.validation // 4
-    stages = [Stage(len(field), validation[:first]), Stage(FINALISTS, validation[first:])]
-    placings = evaluator.race(field, stages)
-    forms = [placings[0].tree]
+def finish(evaluator: Evaluator, settings: EvolutionSettings, last: Population) -> list[Validated]:
+    """The front: from the smallest tree to the winner, each better than all smaller ones."""
+    effort, shops = Effort.after(settings, last.generation), evaluator.shops
+    seeds, first = range(effort.validation), effort.validation // 4
+    field = _contenders(settings, last, shops)
+    stages = [
+        Stage(len(field), Batch(Split.VALIDATION, seeds[:first])),
+        Stage(FINALISTS, Batch(Split.VALIDATION, seeds[first:])),
+    ]
+    finalists = [placing.tree for placing in evaluator.race(field, stages)[:FINALISTS]]
+    forms = finalists[:1]
     if settings.tuning:
         steps, seed = effort.tuning_steps, f"{settings.seed} tune"
-        tuned = tune(evaluator, source, forms[0], steps=steps, instances=effort.tuning, seed=seed)
-        forms.append(tuned)
+        forms.append(tune(evaluator, forms[0], steps=steps, instances=effort.tuning, seed=seed))
     if settings.shortening:
-        forms += shorter_forms(
-            evaluator, source, forms[-1], effort.pruning, f"{settings.seed} prune"
-        )
-        forms.append(tidied(probe_of(source, evaluator.mean_time), forms[0]))
-        forms += [SPT] if len(SPT) <= settings.max_nodes else []
+        probe = probe_of(shops)
+        forms += shorter_forms(evaluator, forms[-1], effort.pruning, f"{settings.seed} prune")
+        forms.append(tidied(probe, forms[0]))
+        spt = shops.terminals.tree(shops.standards[0])
+        forms += [spt] if shops.terminals.allow(spt, settings.max_nodes) else []
+        forms = [without_factors(probe, form) for form in forms]
     else:
-        forms += [placing.tree for placing in placings[1:FINALISTS]]
-    baseline, *means = evaluator.scores([SPT, *forms], validation).mean(axis=1).tolist()
-    sizes = [rule_of(tree, evaluator.mean_time).nodes for tree in forms]
-    front, best = [], math.inf
-    for index in sorted(range(len(forms)), key=lambda index: (sizes[index], means[index])):
-        if means[index] < best:
-            best = means[index]
-            front.append(Validated(forms[index], ratio(best, baseline)))
-    return front
+        forms += finalists[1:]
+
+    table = evaluator.objectives([BASELINE, *forms], Batch(Split.VALIDATION, seeds))
+    baseline, *scores = shops.score(table.mean(axis=1), table[0].mean(axis=0)).tolist()
+    sizes = [shops.terminals.written(tree).nodes for tree in forms]
+    front: list[int] = []
+    for index in sorted(range(len(forms)), key=lambda index: (sizes[index], scores[index])):
+        if not front or scores[index] < scores[front[-1]]:
+            front.append(index)
+    if settings.shortening:
+        by_seed = shops.score(table[1:], table[0])[front]
+        means = np.array(scores)[front]
+        del front[shortest_as_good(means, by_seed, NEGLIGIBLE * shops.avoidable) + 1 :]
+    return [Validated(forms[index], ratio(scores[index], baseline)) for index in front]
 
 
-def _contenders(settings: EvolutionSettings, state: Population, mean_time: float) -> list[Tree]:
+def shortest_as_good(scores: Floats, by_seed: Floats, most: float) -> int:
+    """The first of a front that is within a standard error, and the share `most`, of its last.
+
+    `scores` is [front] and `by_seed` is [front, seeds].
+    """
+    error = np.std(by_seed - by_seed[-1], axis=1, ddof=1) / math.sqrt(by_seed.shape[1])
+    return int(np.argmax(scores - scores[-1] <= np.minimum(error, most * scores[-1])))
+
+
+def _contenders(settings: EvolutionSettings, last: Population, shops: Shops) -> list[Tree]:
     """The trees that the run started from compete too, so that it never ends up behind them."""
-    champions = list(dict.fromkeys(champion.tree for champion in reversed(state.champions)))
+    champions = list(dict.fromkeys(champion.tree for champion in reversed(last.champions)))
     spread = champions[:: -(-len(champions) // CONTENDERS)]
-    starts = starting_trees(settings, mean_time)[: len(settings.seed_rules) + 1]
-    return list(dict.fromkeys([*state.ranked[:CONTENDERS], *spread, *starts]))
+    starts = starting_trees(settings, shops.terminals)
+    return list(dict.fromkeys([*last.ranked[:CONTENDERS], *spread, *starts]))

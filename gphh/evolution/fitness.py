@@ -1,81 +1,99 @@
 """Scoring trees by simulation. Workers get seeds, and make and keep the instances themselves."""
 
-import threading
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 from itertools import chain, pairwise
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 import numpy as np
 
 from gphh.engine.simulator import Simulator
-from gphh.evolution.trees import Tree, formula_of
-from gphh.parallel import Pool
+from gphh.evolution.shops import Shops
+from gphh.evolution.terminals import Terminals
+from gphh.evolution.trees import Tree
+from gphh.parallel import Pool, per_thread
 from gphh.rules.rule import Rule
 from gphh.shop.instance import Floats, Source, Split
 
-SPT: Tree = ("/", "PT", "W")
-"""The baseline of every ratio."""
+BASELINE: Tree = ()
+"""Stands for the rule that each shop's ratios refer to."""
 TASKS_PER_WORKER = 4
 TREES_PER_TASK = 25
 """Or about so. With longer tasks, workers would stand idle while the last one ends."""
+FEWEST_JOBS = 500
+"""An instance is not shortened to fewer recorded jobs."""
 
 
-class Trial(NamedTuple):
-    """An instance, by its recipe."""
+class Batch(NamedTuple):
+    """For each seed, one instance of each shop."""
 
-    source: Source
     split: Split
-    seed: int
+    seeds: Sequence[int]
+    length: float = 1.0
+    """As a share of the usual number of jobs."""
 
-
-def trials(source: Source, split: Split, seeds: Sequence[int]) -> list[Trial]:
-    return [Trial(source, split, seed) for seed in seeds]
+    def sized(self, source: Source) -> Source:
+        jobs = max(int(source.jobs * self.length), min(source.jobs, FEWEST_JOBS))
+        return source.resized(jobs=jobs, warmup=source.warmup * jobs // source.jobs)
 
 
 class Stage(NamedTuple):
     """One stage of a race: so many of the leaders run on these instances."""
 
     entrants: int
-    trials: Sequence[Trial]
+    batch: Batch
 
 
 class Placing(NamedTuple):
     tree: Tree
-    total: float
-    """The objective, summed over the stages that the tree ran in."""
+    score: float
+    """Over the stages that the tree ran in."""
+    baseline: float
+    """The baseline's, over the same."""
 
 
 @dataclass
 class Evaluator:
     pool: Pool
-    mean_time: float
+    shops: Shops
     queue_limit: int
     """A training run is cut off, and scores infinity, once a queue is longer than this."""
     on_progress: Callable[[], None] = lambda: None
     jobs: int = 0
     """How many jobs have been simulated so far."""
 
-    def scores(self, trees: Sequence[Tree], trials: Sequence[Trial]) -> Floats:
-        """[trees, trials] The objective of each tree on each instance."""
-        distinct = list(dict.fromkeys(trees))
-        shares = min(-(-TASKS_PER_WORKER * self.pool.size // len(trials)), len(distinct))
-        shares = max(shares, len(distinct) // TREES_PER_TASK)
-        bounds = np.linspace(0, len(distinct), shares + 1).astype(int)
+    def objectives(self, entrants: Sequence[Tree | Rule], batch: Batch) -> Floats:
+        """[entrants, seeds, shops]"""
+        shops, distinct = self.shops, list(dict.fromkeys(entrants))
+        instances = len(batch.seeds) * len(shops.members)
+        shares = min(-(-TASKS_PER_WORKER * self.pool.size // instances), len(distinct))
+        bounds = np.linspace(0, len(distinct), max(shares, len(distinct) // TREES_PER_TASK) + 1)
+        limit = self.queue_limit if batch.split == Split.TRAINING else None
         tasks = [
-            _Task(trial, distinct[begin:end], self.mean_time, self.queue_limit)
-            for trial in trials
-            for begin, end in pairwise(bounds)
+            _Runs(
+                (batch.sized(shop.source), seed, batch.split),
+                [each or shops.baseline(shop) for each in distinct[begin:end]],
+                shops.terminals,
+                limit,
+            )
+            for seed in batch.seeds
+            for shop in shops.members
+            for begin, end in pairwise(bounds.astype(int))
         ]
         found = []
-        for task, scores in zip(tasks, self.pool.map(_simulate, tasks), strict=True):
-            found.append(scores)
-            self.jobs += len(scores) * (task.trial.source.warmup + task.trial.source.jobs)
+        for task, objectives in zip(tasks, self.pool.map(_simulate, tasks), strict=True):
+            found.append(objectives)
+            source = task.instance[0]
+            self.jobs += len(objectives) * (source.warmup + source.jobs)
             self.on_progress()
-        table = np.reshape(list(chain(*found)), (len(trials), len(distinct))).T
-        row = {tree: index for index, tree in enumerate(distinct)}
-        return table[[row[tree] for tree in trees]]
+        table = np.reshape(list(chain(*found)), (len(batch.seeds), -1, len(distinct)))
+        row = {entrant: index for index, entrant in enumerate(distinct)}
+        return table.transpose(2, 0, 1)[[row[entrant] for entrant in entrants]]
+
+    def scores(self, trees: Sequence[Tree], batch: Batch) -> Floats:
+        """[trees] Over the whole batch."""
+        means = self.objectives([*trees, BASELINE] if self.shops.several else trees, batch).mean(1)
+        return self.shops.score(means[: len(trees)], means[-1])
 
     def race(
         self, trees: Sequence[Tree], stages: Sequence[Stage], *, byes: int = 0, node_cost: float = 0
@@ -83,38 +101,47 @@ class Evaluator:
         """`trees` from best to worst, where only the leaders go on to the next stage.
 
         The first `byes` trees run in every stage. Each node handicaps a tree by the share
-        `node_cost` of its total, and of two that tie, the smaller leads.
+        `node_cost` of its score, and of two that tie, the smaller leads.
         """
-        totals = np.zeros(len(trees))
-        handicaps = 1 + node_cost * np.array([len(tree) for tree in trees])
+        field, jobs = [*trees, BASELINE], 0
+        totals = np.zeros((len(field), len(self.shops.members)))
+        placings: dict[int, Placing] = {}
         order = list(range(len(trees)))
-        for stage in stages:
+
+        def handicapped(index: int) -> tuple[float, int]:
+            return placings[index].score * (1 + node_cost * len(trees[index])), len(trees[index])
+
+        for entrants, batch in stages:
             order.sort(key=lambda index: index >= byes)
-            running, out = order[: stage.entrants], order[stage.entrants :]
-            scores = self.scores([trees[index] for index in running], stage.trials)
-            totals[running] += scores @ [trial.source.jobs for trial in stage.trials]
-            marks = totals * handicaps
-            order = sorted(running, key=lambda index: (marks[index], len(trees[index]))) + out
-        return [Placing(trees[index], float(totals[index])) for index in order]
+            running, out = order[:entrants], order[entrants:]
+            rows, weight = [*running, -1], batch.sized(self.shops.members[0].source).jobs
+            totals[rows] += weight * self.objectives([field[row] for row in rows], batch).sum(1)
+            jobs += weight * len(batch.seeds)
+            *scores, baseline = self.shops.score(totals[rows] / jobs, totals[-1] / jobs).tolist()
+            for index, score in zip(running, scores, strict=True):
+                placings[index] = Placing(trees[index], score, baseline)
+            order = sorted(running, key=handicapped) + out
+        return [placings[index] for index in order]
 
 
-class _Task(NamedTuple):
-    trial: Trial
-    trees: Sequence[Tree]
-    mean_time: float
-    queue_limit: int
+class _Runs(NamedTuple):
+    instance: tuple[Source, int, Split]
+    entrants: Sequence[Tree | Rule]
+    terminals: Terminals
+    queue_limit: int | None
 
 
-def _simulate(task: _Task) -> list[float]:
-    simulator = _simulator(task.trial, threading.get_ident())
-    limit = task.queue_limit if task.trial.split == Split.TRAINING else None
-    rules = (Rule(formula_of(tree), mean_time=task.mean_time) for tree in task.trees)
-    return [simulator.objective(rule, queue_limit=limit) for rule in rules]
+def _simulate(task: _Runs) -> list[float]:
+    """Only trees are cut off, since other scores are measured by those of the standard rules."""
+    simulator = _simulator(*task.instance)
+    return [
+        simulator.objective(each)
+        if isinstance(each, Rule)
+        else simulator.objective(task.terminals.rule(each), queue_limit=task.queue_limit)
+        for each in task.entrants
+    ]
 
 
-def _lay_out(trial: Trial, thread: int) -> Simulator:
-    """A simulator has working memory, so the threads of a Dask worker must not share one."""
-    return Simulator(trial.source.instance(trial.seed, trial.split))
-
-
-_simulator = cast(Callable[[Trial, int], Simulator], lru_cache(maxsize=4)(_lay_out))
+@per_thread
+def _simulator(source: Source, seed: int, split: Split) -> Simulator:
+    return Simulator(source.instance(seed, split))

@@ -6,57 +6,55 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from gphh.evolution.finish import Effort, Validated, finish
-from gphh.evolution.fitness import Evaluator, trials
+from gphh.evolution.fitness import Batch, Evaluator
 from gphh.evolution.population import Population, advance
 from gphh.evolution.settings import EvolutionSettings
+from gphh.evolution.shops import Shops
 from gphh.evolution.surrogates import probe_of
-from gphh.evolution.trees import flatten
+from gphh.evolution.trees import Tree
 from gphh.parallel import Pool
 from gphh.progress import Progress, silent
-from gphh.rules.library import MANUAL_RULES, builtin_rule
-from gphh.shop.instance import Floats, Source, Split
+from gphh.rules.rule import Rule
+from gphh.shop.instance import Floats, Split
 
 MARGIN = 1.25
 """The finish simulates the best trees, which are the slowest, so more time is set aside for it."""
 
 
-class Tested(NamedTuple):
-    state: Population
+class TestedFront(NamedTuple):
     front: list[Validated]
-    front_scores: Floats
-    """[front, test instances]"""
-    manual_scores: Floats
-    """[manual rules, test instances]"""
+    instances: int
+    objectives: Floats
+    """[front, shops] Means over the test instances."""
+    standards: Floats
+    """[standard rules, shops] The same."""
 
 
 @dataclass
 class EvolutionRun:
-    source: Source
+    shops: Shops
     settings: EvolutionSettings
-    mean_time: float
-    state: Population
-    """Always that of a whole generation, also after an interrupt."""
+    population: Population
+    """Always a whole generation, also after an interrupt."""
     deadline: float | None = None
     """The time on `clock` by which the run should be over."""
-    on_generation: Callable[[Population], None] = lambda state: None
+    on_generation: Callable[[Population], None] = lambda population: None
     progress: Progress = silent
     clock: Callable[[], float] = time.monotonic
 
-    def complete(self, pool: Pool) -> Tested:
-        limit = probe_of(self.source, self.mean_time).queue_limit
-        evaluator = Evaluator(pool, self.mean_time, limit)
+    def complete(self, pool: Pool) -> TestedFront:
+        evaluator = Evaluator(pool, self.shops, probe_of(self.shops).queue_limit)
         pace = _Pace(self, evaluator)
         evaluator.on_progress = pace.report
-        while len(self.state.champions) < self.settings.generations and pace.allows_another():
-            self.state = advance(evaluator, self.source, self.settings, self.state)
-            self.on_generation(self.state)
+        while self.population.generation < self.settings.generations and pace.allows_another():
+            self.population = advance(evaluator, self.settings, self.population)
+            self.on_generation(self.population)
         pace.begin_finish()
-        front = finish(evaluator, self.source, self.settings, self.state)
-        count = Effort.after(self.settings, len(self.state.champions)).test
-        manual = [flatten(builtin_rule(name).formula) for name in MANUAL_RULES]
-        trees = [member.tree for member in front] + manual
-        scores = evaluator.scores(trees, trials(self.source, Split.TEST, range(count)))
-        return Tested(self.state, front, scores[: len(front)], scores[len(front) :])
+        front = finish(evaluator, self.settings, self.population)
+        count = Effort.after(self.settings, self.population.generation).test
+        entrants: list[Tree | Rule] = [*(member.tree for member in front), *self.shops.standards]
+        means = evaluator.objectives(entrants, Batch(Split.TEST, range(count))).mean(axis=1)
+        return TestedFront(front, count, means[: len(front)], means[len(front) :])
 
 
 class _Pace:
@@ -65,13 +63,13 @@ class _Pace:
     def __init__(self, run: EvolutionRun, evaluator: Evaluator) -> None:
         self.run, self.evaluator = run, evaluator
         self.began = run.clock()
-        self.resumed_at = len(run.state.champions)
-        self.size = run.source.warmup + run.source.jobs
+        self.resumed_at = run.population.generation
+        self.size = sum(shop.source.warmup + shop.source.jobs for shop in run.shops.members)
         self.per_generation = float(run.settings.population * self.size)
         self.searched: int | None = None
 
     def allows_another(self) -> bool:
-        done = len(self.run.state.champions)
+        done = self.run.population.generation
         if done == self.resumed_at:
             return True
         self.per_generation = self.evaluator.jobs / (done - self.resumed_at)
@@ -86,14 +84,15 @@ class _Pace:
 
     def report(self) -> None:
         run, jobs = self.run, self.evaluator.jobs
-        done = len(run.state.champions)
+        done = run.population.generation
         if self.searched is None:
             total = self.per_generation * (run.settings.generations - self.resumed_at)
             total += self._finish_jobs(run.settings.generations)
             status = f"generation {done + 1}"
             if done:
-                best = run.state.champions[-1]
-                status += f", best {best.ratio:.3f} × spt in {len(best.tree)} nodes"
+                best = run.population.champions[-1]
+                status += f", best {best.ratio:.3f} × {run.shops.baseline_name}"
+                status += f" in {len(best.tree)} nodes"
         else:
             total = self.searched + self._finish_jobs(done)
             status = "choosing, tuning, shortening and testing the winner"

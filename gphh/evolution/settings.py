@@ -1,10 +1,12 @@
-"""What decides the outcome of a run."""
+"""What decides the outcome of a run, beside its shops and terminals."""
 
 from dataclasses import dataclass
 
 from gphh.evolution.trees import Tree
 
-SURROGATES = ("none", "knn", "neural")
+SURROGATES = ("none", "knn", "kernel", "neural")
+PAIR_NODES = 60
+"""The default for `max_nodes` where a routing formula is evolved too."""
 
 
 @dataclass(frozen=True)
@@ -13,17 +15,17 @@ class EvolutionSettings:
 
     seed: int = 0
     population: int = 128
-    generations: int = 40
+    generations: int = 50
     features: str = "all"
     max_nodes: int = 45
-    surrogate: str = "knn"
+    surrogate: str = "kernel"
     seed_rules: tuple[Tree, ...] = ()
+    from_scratch: bool = False
+    """Leave the library's rules out of the first generation."""
     node_cost: float = 0.0003
-    """The share of its tardiness that a node must save. Without it, trees fill up with noise."""
-    templates: bool = True
-    """Start from the library's rules and the formulas of `starts.py`, and not at random only."""
+    """The share of the avoidable cost that a node must save. Without it, trees fill with noise."""
     terms: bool = True
-    """Vary trees by the mutations of `terms.py` too. They bring in the numeric constants."""
+    """Vary trees by the mutations of `Terms` too. They bring in the numeric constants."""
     distinct: bool = True
     """Skip offspring that choose as an earlier tree did."""
     racing: bool = True
@@ -46,8 +48,8 @@ PAPER = EvolutionSettings(
     features="paper",
     max_nodes=255,
     surrogate="none",
+    from_scratch=True,
     node_cost=0.0,
-    templates=False,
     terms=False,
     distinct=False,
     racing=False,

@@ -3,7 +3,7 @@
 import math
 import random
 
-from gphh.evolution.fitness import Evaluator, Stage, trials
+from gphh.evolution.fitness import Batch, Evaluator
 from gphh.evolution.surrogates import Probe, probe_of
 from gphh.evolution.trees import (
     Tree,
@@ -11,65 +11,80 @@ from gphh.evolution.trees import (
     flatten,
     folded,
     formula_of,
+    formulas,
     prunings,
     rounded,
+    unscaled,
     with_constants,
+    with_formula,
 )
-from gphh.shop.instance import Source, Split
+from gphh.shop.instance import Split
 
 CUTS = 5
 """How many ways to prune a tree are simulated at each step."""
 LEAST_CUT = 0.04
 """A step takes off at least this share of the nodes."""
+ALL_BUT_SAME = 0.02
+"""Rounded constants, and `x/0`, may make an equal formula differ in this share of decisions."""
 
 
-def shorter_forms(
-    evaluator: Evaluator, source: Source, tree: Tree, instances: int, seed: str
-) -> list[Tree]:
+def shorter_forms(evaluator: Evaluator, tree: Tree, instances: int, seed: str) -> list[Tree]:
     """`tree` factored, with rounder constants, and cut down step by step."""
-    probe = probe_of(source, evaluator.mean_time)
+    probe = probe_of(evaluator.shops)
     tree = tidied(probe, tree)
     rounder = with_constants(tree, {at: rounded(c, 1) for at, c in constants(tree).items()})
-    shorter = cut_down(evaluator, source, tree, instances, seed)
+    shorter = cut_down(evaluator, tree, instances, seed)
     return [tree, folded(rounder), *(tidied(probe, form) for form in shorter)]
 
 
-def cut_down(
-    evaluator: Evaluator, source: Source, tree: Tree, instances: int, seed: str
-) -> list[Tree]:
-    """Ever smaller trees, down to a single node. Each step makes the cut that does least harm."""
-    probe, chance = probe_of(source, evaluator.mean_time), random.Random(seed)
+def cut_down(evaluator: Evaluator, tree: Tree, instances: int, seed: str) -> list[Tree]:
+    """Ever smaller trees, down to a node a formula. Each step makes the least harmful cut."""
+    probe, chance = probe_of(evaluator.shops), random.Random(seed)
     forms = []
     while cuts := _gentlest_cuts(probe, tree):
         seeds = [chance.getrandbits(32) for _ in range(instances)]
-        best = evaluator.race(cuts, [Stage(CUTS, trials(source, Split.TRAINING, seeds))])[0]
-        if math.isinf(best.total):
+        scores = evaluator.scores(cuts, Batch(Split.TRAINING, seeds))
+        if math.isinf(scores.min()):
             break
-        tree = folded(pruned(probe, best.tree))
+        best = min(range(len(cuts)), key=lambda at: (scores[at], len(cuts[at])))
+        tree = folded(pruned(probe, cuts[best]))
         forms.append(tree)
     return forms
 
 
 def pruned(probe: Probe, tree: Tree) -> Tree:
     """`tree` without the parts that change no recorded decision."""
-    choices = probe.choices(tree)
-    while idle := [cut for cut in prunings(tree) if not probe.change(cut, choices)]:
+    while idle := [cut for cut in prunings(tree) if not probe.change(cut, tree)]:
         tree = min(idle, key=len)
     return tree
 
 
+def without_factors(probe: Probe, tree: Tree) -> Tree:
+    """`tree` without the constants that only set the scale of its values."""
+    for index, formula in enumerate(formulas(tree)):
+        tree = _reworded(probe, tree, index, [unscaled(formula)])
+    return tree
+
+
 def tidied(probe: Probe, tree: Tree) -> Tree:
-    """`tree` pruned, and factored if that leaves its choices all but the same."""
+    """`tree` pruned, factored, and without needless factors."""
     from gphh.rules.simplify import factored
 
-    tree, choices = pruned(probe, tree), probe.choices(tree)
-    forms = (flatten(formula) for formula in factored(formula_of(tree)))
-    neat = (folded(with_constants(form, constants(form))) for form in forms)
-    return next((form for form in neat if probe.change(form, choices) < 0.01), tree)
+    tree = pruned(probe, tree)
+    for index, formula in enumerate(formulas(tree)):
+        forms = map(flatten, factored(formula_of(formula)))
+        neat = [folded(with_constants(form, constants(form))) for form in forms]
+        tree = _reworded(probe, tree, index, neat)
+    return pruned(probe, without_factors(probe, tree))
+
+
+def _reworded(probe: Probe, tree: Tree, index: int, wordings: list[Tree]) -> Tree:
+    """`tree` with the first wording of that formula that leaves its choices all but the same."""
+    forms = (with_formula(tree, index, each) for each in wordings)
+    return next((form for form in forms if probe.change(form, tree) < ALL_BUT_SAME), tree)
 
 
 def _gentlest_cuts(probe: Probe, tree: Tree) -> list[Tree]:
     """The prunings that change the fewest decisions for each node that they save."""
-    choices = probe.choices(tree)
     cuts = [cut for cut in prunings(tree) if len(cut) <= len(tree) * (1 - LEAST_CUT)]
-    return sorted(cuts, key=lambda cut: probe.change(cut, choices) / (len(tree) - len(cut)))[:CUTS]
+    return sorted(cuts, key=lambda cut: probe.change(cut, tree) / (len(tree) - len(cut)))[:CUTS]

@@ -1,9 +1,17 @@
 """Formulas as flat tuples in prefix order, which are cheap to hash, splice, send and store."""
 
+from collections import Counter
+from collections.abc import Container, Mapping
+from itertools import chain
+
 from gphh.rules.formula import ARITY, NUMBER, Node, number
 
 Tree = tuple[str | float, ...]
-"""`PT * (WINQ + 2)` is `("*", "PT", "+", "WINQ", 2.0)`."""
+"""`PT * (WINQ + 2)` is `("*", "PT", "+", "WINQ", 2.0)`.
+
+Where routing is evolved too, that formula follows the sequencing one in the same tuple. Prefix
+order needs no separator, so whatever counts, prunes or tunes one formula serves the pair.
+"""
 
 DIGITS = 2
 """Significant digits of an evolved constant. Simulation cannot tell finer ones apart."""
@@ -13,13 +21,14 @@ def flatten(formula: Node) -> Tree:
     return tuple(node.value if node.symbol == NUMBER else node.symbol for node in formula.walk())
 
 
-def formula_of(tree: Tree) -> Node:
+def formula_of(tree: Tree, defined: Mapping[str, Node] | None = None) -> Node:
+    """One formula, with the names that are `defined` written out."""
     stack: list[Node] = []
     for token in reversed(tree):
         if not isinstance(token, str):
             stack.append(number(token))
         elif token not in ARITY:
-            stack.append(Node(token))
+            stack.append(defined[token] if defined and token in defined else Node(token))
         else:
             stack.append(Node(token, tuple([stack.pop() for _ in range(ARITY[token])])))
     (formula,) = stack
@@ -36,6 +45,18 @@ def subtree(tree: Tree, at: int) -> Tree:
         missing += arity(tree[end]) - 1
         end += 1
     return tree[at:end]
+
+
+def formulas(tree: Tree) -> list[Tree]:
+    """The sequencing formula, and the routing formula if there is one."""
+    first = subtree(tree, 0)
+    return [first, tree[len(first) :]] if len(first) < len(tree) else [first]
+
+
+def with_formula(tree: Tree, index: int, formula: Tree) -> Tree:
+    both = formulas(tree)
+    both[index] = formula
+    return tuple(chain(*both))
 
 
 def arguments(tree: Tree, at: int) -> list[int]:
@@ -64,7 +85,7 @@ def rounded(value: float, digits: int = DIGITS) -> float:
 
 
 def folded(tree: Tree) -> Tree:
-    """`tree` with `2 * (3 * x)` as `6 * x`, `2 + 3` as `5` and `1 * x` as `x`."""
+    """`tree` with `2 * (3 * x)` as `6 * x`, `2 + 3` as `5`, and `1 * x` and `x / 1` as `x`."""
     for at in reversed(range(len(tree))):
         match tree[at : at + 4]:
             case ("*", float(outer), "*", float(inner)):
@@ -74,6 +95,8 @@ def folded(tree: Tree) -> Tree:
                 tree = (*tree[:at], rounded(value), *tree[at + 3 :])
         if tree[at : at + 2] == ("*", 1.0):
             tree = tree[:at] + tree[at + 2 :]
+        elif tree[at] in ("*", "/") and tree[(second := arguments(tree, at)[1])] == 1.0:
+            tree = tree[:at] + tree[at + 1 : second] + tree[second + 1 :]
     return tree
 
 
@@ -81,3 +104,90 @@ def prunings(tree: Tree) -> list[Tree]:
     """Every tree that comes of putting one of an operator's arguments in its place."""
     cuts = ((at, kept) for at in range(len(tree)) for kept in arguments(tree, at))
     return list(dict.fromkeys(graft(tree, at, subtree(tree, kept)) for at, kept in cuts))
+
+
+def merged(mother: Tree, father: Tree) -> Tree:
+    """`mother`, with the terms that `father` has gained since the two formulas parted."""
+    hers, his = _operands(mother), _operands(father)
+    if mother == father or not his:
+        return mother
+    # Each way to lay one over the other: whose operator leads, and the pairs below it.
+    ways = [
+        (father[0], [(mother if side == at else (), part) for side, part in enumerate(his)])
+        for at in range(len(his))
+    ] + [
+        (mother[0], [(part, father if side == at else ()) for side, part in enumerate(hers)])
+        for at in range(len(hers))
+    ]
+    if mother[0] == father[0]:
+        ways.append((mother[0], list(zip(hers, his, strict=True))))
+    fits = [[_in_common(*pair) for pair in pairs] for _, pairs in ways]
+    best = max(fits, key=lambda fit: (sum(fit), all(fit)))
+    if not any(best):
+        return mother
+    head, pairs = ways[fits.index(best)]
+    return (head, *chain(*(merged(a, b) if a and b else a or b for a, b in pairs)))
+
+
+def _in_common(one: Tree, other: Tree) -> float:
+    """How many leaves two trees share. Numbers count half, unless they weight unlike features."""
+    first, second = (
+        Counter(token if isinstance(token, str) else NUMBER for token in tree if token not in ARITY)
+        for tree in (one, other)
+    )
+    shared = first & second
+    alike = set(shared) - {NUMBER} or len(one) == len(other) == 1
+    return shared.total() - shared[NUMBER] / 2 if alike else 0
+
+
+def scaled(formula: Tree, factor: float) -> Tree:
+    """`formula` times a positive `factor`, which its own constants take up where they can."""
+    head, parts = formula[0], _operands(formula)
+    if rounded(factor, 3) == 1:
+        return formula
+    if not isinstance(head, str):
+        return (rounded(head * factor),)
+    forms: list[Tree] = []
+    if head in ("*", "/"):
+        left, right = parts
+        forms.append((head, *scaled(left, factor), *right))
+        forms.append((head, *left, *scaled(right, factor if head == "*" else 1 / factor)))
+    elif parts and head != "exp":
+        forms.append((head, *chain(*(scaled(part, factor) for part in parts))))
+    return min(map(folded, [*forms, ("*", rounded(factor), *formula)]), key=len)
+
+
+def unscaled(formula: Tree) -> Tree:
+    """The shortest positive multiple of `formula`, which puts jobs in the same order."""
+    head = formula[0]
+    if not isinstance(head, str):
+        return (1.0,) if head > 0 else formula
+    if head in ("*", "/"):
+        return folded((head, *chain(*map(unscaled, _operands(formula)))))
+    multiples = (scaled(formula, 1 / abs(each)) for each in constants(formula).values() if each)
+    return min([formula, *multiples], key=len)
+
+
+def retimed(formula: Tree, scale: float, times: Container[str | float]) -> Tree:
+    """A formula that orders jobs as `formula` does with its `times` multiplied by `scale`."""
+
+    def visit(tree: Tree) -> tuple[Tree, float]:
+        """A tree, and the factor that it leaves out."""
+        head = tree[0]
+        match list(map(visit, _operands(tree))):
+            case [(only, factor)] if head == "exp":
+                return (head, *scaled(only, factor)), 1.0
+            case [(only, factor)]:
+                return (head, *only), factor
+            case [(left, a), (right, b)] if head in ("*", "/"):
+                return (head, *left, *right), a * b if head == "*" else a / b
+            case [(left, a), (right, b)]:
+                one, other = (*left, *scaled(right, b / a)), (*scaled(left, a / b), *right)
+                return ((head, *one), a) if len(one) <= len(other) else ((head, *other), b)
+        return tree, scale if head in times else 1.0
+
+    return visit(formula)[0]
+
+
+def _operands(formula: Tree) -> list[Tree]:
+    return [subtree(formula, at) for at in arguments(formula, 0)]

@@ -4,7 +4,7 @@ import math
 import random
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cache
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -12,20 +12,22 @@ import numpy as np
 from gphh.evolution.fitness import Evaluator
 from gphh.evolution.genetics import Genetics, seeded, tournaments
 from gphh.evolution.settings import EvolutionSettings
-from gphh.evolution.surrogates import Choices, Probe, key_of, probe_of
+from gphh.evolution.shops import Shops
+from gphh.evolution.surrogates import Choices, FormulaProbe, key_of, probe_of
 from gphh.evolution.trees import (
     Tree,
     arguments,
     arity,
     constants,
     folded,
+    formulas,
     graft,
+    merged,
     rounded,
     subtree,
     with_constants,
+    with_formula,
 )
-from gphh.rules.features import feature_names
-from gphh.shop.instance import Source
 
 BROOD = 32
 TOURNAMENT = 7
@@ -36,6 +38,10 @@ LEAST_CHANGE = 0.02
 """The share of decisions in which an offspring must differ, unless it is smaller."""
 ATTEMPTS = 5
 """How often to try for a tree that is small enough, and for enough trees that are new."""
+EXCHANGE_SHARE = 0.1
+"""How often an offspring with two formulas takes one from each parent, as they are."""
+TERM_SHARE = (0.05, 1.0)
+"""The size of a new term beside the part that it joins."""
 
 Parents = tuple[Tree, Tree] | None
 """None stands for a random tree."""
@@ -48,8 +54,7 @@ class Child(NamedTuple):
 
 
 class Brood(NamedTuple):
-    source: Source
-    mean_time: float
+    shops: Shops
     settings: EvolutionSettings
     seed: str
     parents: Sequence[Parents]
@@ -57,7 +62,6 @@ class Brood(NamedTuple):
 
 def breed(
     evaluator: Evaluator,
-    source: Source,
     settings: EvolutionSettings,
     ranked: Sequence[Tree],
     count: int,
@@ -79,8 +83,7 @@ def breed(
         parents = _parents(ranked, missing if seen is None else missing * 5 // 4 + 1, seed, attempt)
         broods = [
             Brood(
-                source,
-                evaluator.mean_time,
+                evaluator.shops,
                 settings,
                 f"{seed} {attempt} {at}",
                 parents[at:][:BROOD],
@@ -107,76 +110,85 @@ def _parents(ranked: Sequence[Tree], count: int, seed: str, attempt: int) -> lis
 
 def _hatch(brood: Brood) -> list[Child]:
     settings = brood.settings
-    probe = probe_of(brood.source, brood.mean_time)
     with seeded(brood.seed) as chance:
-        breeder = _Breeder(settings, probe, chance)
+        breeder = _Breeder(settings, brood.shops, chance)
         trees = [breeder.child(parents) for parents in brood.parents]
     observed = settings.distinct or settings.surrogate != "none"
-    return [Child(tree, probe.choices(tree) if observed else None) for tree in trees]
+    return [Child(tree, breeder.probe.choices(tree) if observed else None) for tree in trees]
 
 
 class _Breeder:
-    def __init__(self, settings: EvolutionSettings, probe: Probe, chance: random.Random) -> None:
-        terminals = feature_names(settings.features)
-        if settings.terms:  # A feature that never varies here, such as an equal weight, is noise.
-            terminals = tuple(name for name in terminals if np.ptp(probe.values((name,))) > 0)
-        self.settings, self.probe, self.chance = settings, probe, chance
-        self.choices = cache(probe.choices)
-        self.genetics = Genetics(terminals)
-        self.terms = Terms(probe, terminals, chance)
+    """Each step varies one of a tree's formulas. `genetics` and `terms` have an entry for each."""
+
+    def __init__(self, settings: EvolutionSettings, shops: Shops, chance: random.Random) -> None:
+        self.settings, self.probe, self.chance = settings, probe_of(shops), chance
+        kinds, names = self.probe.kinds, shops.terminals.names
+        self.genetics = [Genetics(kind.varying if settings.terms else names) for kind in kinds]
+        self.terms = [Terms(kind, chance) for kind in kinds]
 
     def child(self, parents: Parents) -> Tree:
-        """A tree within the limits on size; failing that, the first parent or a bare feature."""
+        """A tree within the limits on size; failing that, the first parent or bare features."""
         for _ in range(ATTEMPTS):
             if parents is None:
-                tree = self.genetics.random_tree(*FIRST_LEVELS)
+                tree = self._random(*FIRST_LEVELS)
             else:
-                tree = self._nudged(*parents) if self.settings.terms else self._classic(*parents)
+                vary = self._nudged if self.settings.terms else self._classic
+                tree = vary(*parents, self.chance.randrange(len(self.genetics)))
             if self._fits(tree) and not (parents and self._idle(tree, parents[0])):
                 return tree
-        return parents[0] if parents else self.genetics.random_tree(1, 1)
+        return parents[0] if parents else self._random(1, 1)
+
+    def _random(self, least: int, most: int) -> Tree:
+        return tuple(chain(*(genetics.random_tree(least, most) for genetics in self.genetics)))
 
     def _fits(self, tree: Tree) -> bool:
         if len(tree) > self.settings.max_nodes:
             return False
-        return self.settings.terms or self.genetics.levels(tree) <= MOST_LEVELS
+        levels = map(Genetics.levels, self.genetics, formulas(tree))
+        return self.settings.terms or max(levels) <= MOST_LEVELS
 
     def _idle(self, tree: Tree, mother: Tree) -> bool:
         """Whether `tree` is no smaller than its mother, and too like her for a race to tell."""
         if not self.settings.distinct or len(tree) < len(mother):
             return False
-        return self.probe.change(tree, self.choices(mother)) < LEAST_CHANGE
+        return self.probe.change(tree, mother) < LEAST_CHANGE
 
-    def _classic(self, mother: Tree, father: Tree) -> Tree:
+    def _classic(self, mother: Tree, father: Tree, index: int) -> Tree:
+        """As in the published two-tree GP, crossover takes the other formula from the father."""
+        genetics, hers, his = self.genetics[index], formulas(mother)[index], formulas(father)[index]
         if self.chance.random() < CROSSOVER_SHARE:
-            return self.genetics.crossover(mother, father)
-        return self.genetics.regrow(mother, 4)
+            return with_formula(father, index, genetics.crossover(hers, his))
+        return with_formula(mother, index, genetics.regrow(hers, 4))
 
-    def _nudged(self, mother: Tree, father: Tree) -> Tree:
+    def _nudged(self, mother: Tree, father: Tree, index: int) -> Tree:
+        genetics, terms, his = self.genetics[index], self.terms[index], formulas(father)[index]
+        if len(self.genetics) > 1 and self.chance.random() < EXCHANGE_SHARE:
+            return with_formula(mother, index, his)
         shares: dict[Callable[[Tree], Tree], int] = {
-            self.terms.add: 25,
-            self.terms.jitter: 12,
-            self.terms.modulate: 12,
-            self.terms.swap: 14,
-            self.terms.clip: 8,
-            self.terms.drop: 8,
-            lambda tree: self.genetics.crossover(tree, father): 16,
-            lambda tree: self.genetics.regrow(tree, 3): 5,
+            terms.add: 25,
+            terms.jitter: 12,
+            terms.modulate: 12,
+            terms.swap: 14,
+            terms.clip: 8,
+            terms.drop: 8,
+            lambda hers: merged(hers, his): 15,
+            lambda hers: genetics.crossover(hers, his): 10,
+            lambda hers: genetics.regrow(hers, 3): 5,
         }
         (vary,) = self.chance.choices(list(shares), list(shares.values()))
-        tree = folded(vary(mother))
+        tree = with_formula(mother, index, folded(vary(formulas(mother)[index])))
         # A full tree can still trade one part for another.
-        return self.terms.drop(tree) if len(tree) > self.settings.max_nodes else tree
-
-
-TERM_SHARE = (0.05, 1.0)
-"""The size of a new term beside the part that it joins."""
+        return terms.drop(tree) if len(tree) > self.settings.max_nodes else tree
 
 
 @dataclass(frozen=True)
 class Terms:
-    probe: Probe
-    terminals: Sequence[str]
+    """Mutations that know the scale of what they touch, and so nudge a formula, not wreck it.
+
+    Each returns a new one. A weight is chosen from the values that parts take on real decisions.
+    """
+
+    probe: FormulaProbe
     chance: random.Random
 
     def add(self, tree: Tree) -> Tree:
@@ -235,7 +247,7 @@ class Terms:
         return self.chance.choices(range(len(tree)), weights)[0]
 
     def _feature(self) -> str:
-        return self.chance.choice(self.terminals)
+        return self.chance.choice(self.probe.varying)
 
     def _factor(self) -> Tree:
         feature = (self._feature(),)

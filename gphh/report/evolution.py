@@ -1,10 +1,11 @@
-"""The report on an evolution: its learning curve, its front, and the manual rules beside it."""
+"""The report on an evolution: its learning curve, its front, and the standard rules beside it."""
 
 from __future__ import annotations
 
 import base64
 import io
 import warnings
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -17,6 +18,7 @@ from matplotlib.ticker import MaxNLocator
 from gphh.report.pages import render
 from gphh.report.plan import check_report_path
 from gphh.report.words import shortened
+from gphh.rules.wording import feature_key
 from gphh.storage import PathLike, write_atomically
 
 if TYPE_CHECKING:
@@ -42,8 +44,13 @@ def write_evolution_report(path: PathLike, result: Evolution) -> None:
         write_atomically(path, _picture(result, "png", heading=True))
         return
     charts = base64.b64encode(_picture(result, "svg", heading=False)).decode()
-    page = render("evolution.html", result=result, title=Path(result.source).name, charts=charts)
+    key = feature_key(result.rule)
+    page = render("evolution.html", result=result, title=_title(result), charts=charts, key=key)
     write_atomically(path, page.encode(errors="replace"))
+
+
+def _title(result: Evolution) -> str:
+    return f"{len(result.shops)} shops" if result.shops else Path(result.source).name
 
 
 def _picture(result: Evolution, kind: str, *, heading: bool) -> bytes:
@@ -52,49 +59,73 @@ def _picture(result: Evolution, kind: str, *, heading: bool) -> bytes:
         warnings.filterwarnings("ignore", "Glyph .* missing from")
         sheet = Figure(figsize=(17 if result.held_out else 13, 4.4), layout="constrained")
         curve, front, *bars = sheet.subplots(1, 4 if result.held_out else 3)
-        _draw_curve(curve, np.array(result.curve))
+        _draw_curve(curve, result)
         _draw_front(front, result)
-        _draw_scores(bars[0], result.scores, f"{result.instances} test instances")
+        if result.shops:
+            _draw_shops(bars[0], result)
+        else:
+            _draw_scores(bars[0], result, result.scores)
+        bars[0].set_title(f"{result.instances} test instances")
         if result.held_out:
-            _draw_scores(bars[1], result.held_out, "Held-out orders")
+            _draw_scores(bars[1], result, result.held_out)
+            bars[1].set_title("Held-out orders")
         if heading:
             formula = shortened(str(result.rule).replace("\n", ";  "), 130)
-            name = shortened(Path(result.source).name, 60)
-            sheet.suptitle(f"Evolved for {name}\n{formula}", color=INK, size=11)
+            name = shortened(_title(result), 60)
+            sheet.suptitle(f"Evolved for {name}. {result.verdict}\n{formula}", color=INK, size=11)
         sheet.savefig(picture, format=kind, dpi=130)
     return picture.getvalue()
 
 
-def _draw_curve(axes: Axes, ratios: np.ndarray) -> None:
+def _draw_curve(axes: Axes, result: Evolution) -> None:
     """Each generation has new instances, so single points are noisy."""
+    ratios = np.array(result.curve)
     generations = np.arange(1, len(ratios) + 1)
     reaches = np.minimum(generations - 1, SMOOTHING // 2)
     trend = [np.median(ratios[at - reach : at + reach + 1]) for at, reach in enumerate(reaches)]
     axes.plot(generations, ratios, ".", color=GREY, label="best of the generation")
     axes.plot(generations, trend, color=ACCENT, label=f"median of {SMOOTHING}")
-    axes.set(title="Learning curve", xlabel="generation", ylabel="training tardiness ÷ spt")
+    axes.set(
+        title="Learning curve", xlabel="generation", ylabel=f"training cost ÷ {result.baseline}"
+    )
     axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     axes.legend()
 
 
 def _draw_front(axes: Axes, result: Evolution) -> None:
-    # Rules far behind spt would flatten the part of the front that matters.
+    # Rules far behind the baseline would flatten the part of the front that matters.
     shown = [each for each in result.front if each.validation <= 1.1] or result.front
     nodes = [each.rule.nodes for each in shown]
     validation, test = [each.validation for each in shown], [each.test for each in shown]
     axes.step(nodes, validation, "o-", where="post", color=ACCENT, label="validation")
     axes.plot(nodes, test, "x", color=INK, label="test")
-    axes.set(title="Size against tardiness", xlabel="nodes", ylabel="tardiness ÷ spt")
+    axes.set(title="Size against cost", xlabel="nodes", ylabel=f"cost ÷ {result.baseline}")
     axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     axes.legend()
 
 
-def _draw_scores(axes: Axes, scores: tuple[Score, ...], title: str) -> None:
+def _draw_scores(axes: Axes, result: Evolution, scores: tuple[Score, ...]) -> None:
     ordered = sorted(scores, key=lambda score: score.objective)
     colours = [ACCENT if score is scores[0] else GREY for score in ordered]
-    bars = axes.barh([s.rule for s in ordered], [s.objective for s in ordered], color=colours)
-    axes.bar_label(bars, [f"{score.ratio:.2f}" for score in ordered], padding=3, size=9)
-    axes.set(title=title, xlabel="mean weighted tardiness, and ratio to spt")
+    _draw_bars(axes, ordered, colours, f"{result.measure}, and ratio to {result.baseline}")
+
+
+def _draw_shops(axes: Axes, result: Evolution) -> None:
+    rows = [(shortened(Path(each.shop).stem, 24), each.ratio, each.ratio) for each in result.shops]
+    colours = [ACCENT if each.ratio < 1 else GREY for each in result.shops]
+    _draw_bars(axes, rows, colours, "cost ÷ the best standard rule of the shop")
+    axes.axvline(1, color=INK, linewidth=0.8)
+
+
+def _draw_bars(
+    axes: Axes, rows: Sequence[tuple[str, float, float]], colours: list[str], label: str
+) -> None:
+    """Each row is a name, a length, and the ratio to write beside it."""
+    names, lengths, ratios = zip(*rows, strict=True)
+    finite = np.nan_to_num(lengths, posinf=0)
+    bars = axes.barh(range(len(rows)), finite, color=colours, tick_label=names)
+    axes.bar_label(bars, [f"{ratio:.2f}" for ratio in ratios], padding=3, size=9)
+    axes.set_xlabel(label)
     axes.margins(x=0.14)
     axes.set_xlim(left=0)
     axes.invert_yaxis()

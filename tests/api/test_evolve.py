@@ -3,6 +3,7 @@
 import json
 import random
 import shlex
+from html import unescape
 from pathlib import Path
 
 import numpy as np
@@ -10,7 +11,7 @@ import pytest
 
 import gphh
 from gphh.engine.simulator import Simulator
-from gphh.rules.features import feature_names
+from gphh.rules.features import FEATURES, feature_names
 from gphh.rules.library import BUILTIN_FOLDER, MANUAL_RULES
 from gphh.shop.instance import Split
 from gphh.shop.scenario import load_scenario
@@ -25,8 +26,8 @@ def evolved():
     return gphh.evolve(**SMALL, workers=1)
 
 
-def mean_objective(rule, split, instances):
-    shop = load_scenario("wt085", jobs=200, warmup=50)
+def mean_objective(rule, split, instances, scenario="wt085", **options):
+    shop = load_scenario(scenario, jobs=200, warmup=50, **options)
     runs = (Simulator(shop.instance(seed, split)) for seed in range(instances))
     return np.mean([run.schedule(gphh.load_rule(rule)).objective for run in runs])
 
@@ -49,6 +50,68 @@ def test_each_rule_of_the_front_is_larger_and_better_on_validation(evolved):
     assert means == sorted(set(means), reverse=True)
     spt = mean_objective("spt", Split.VALIDATION, 4)
     assert [member.validation for member in evolved.front] == pytest.approx(np.divide(means, spt))
+
+
+@pytest.mark.parametrize(
+    ("scenario", "objective", "baseline"),
+    [
+        ("flex-wt085", "tardiness", "spt-wiq"),
+        ("flex-f085", "max-flow-time", "spt-wiq"),
+        ("setup-short", "late-jobs", "spt"),
+    ],
+)
+def test_a_general_shop_gets_a_rule_that_scores_as_reported(
+    scenario, objective, baseline, tmp_path
+):
+    options = SMALL | {"scenario": scenario, "objective": objective, "generations": 2}
+    result = gphh.evolve(**options, out=tmp_path / "rule.sym", workers=1)
+    ours, theirs = (
+        mean_objective(rule, Split.TEST, result.instances, scenario, objective=objective)
+        for rule in (tmp_path / "rule.sym", baseline)
+    )
+    assert (result.objective, result.ratio) == pytest.approx((ours, ours / theirs))
+    assert (result.rule.route is not None) == scenario.startswith("flex")
+    assert result.ratio < 1
+
+
+def test_the_papers_preset_is_the_two_tree_gp_where_there_are_alternatives():
+    result = gphh.evolve(**SMALL | {"scenario": "flex-f085"}, preset="paper", workers=1)
+    ten = ["NIQ", "WIQ", "MWT", "PT", "NPT", "OWT", "WKR", "NOR", "W", "TIS"]
+    assert all(
+        member.rule.route and set(member.rule.features) <= set(ten) for member in result.front
+    )
+
+
+def test_a_given_routing_formula_is_kept():
+    options = SMALL | {"scenario": "flex-f085", "generations": 1}
+    result = gphh.evolve(**options, routing="NIQ + 0.5*INBOUND", workers=1)
+    assert {member.rule.route for member in result.front} == {
+        gphh.load_rule("NIQ + 0.5*INBOUND").formula
+    }
+
+
+def test_each_of_several_shops_is_reported_beside_its_best_standard_rule():
+    result = gphh.evolve(**SMALL | {"scenario": ["t085", "wt095"], "generations": 1}, workers=1)
+    assert [each.shop for each in result.shops] == ["t085", "wt095"]
+    for shop, ours, standard, theirs, ratio in result.shops:
+        means = [mean_objective(r, Split.TEST, 5, shop) for r in (result.rule, standard, "spt")]
+        assert [ours, theirs, ratio] == pytest.approx([*means[:2], means[0] / means[1]])
+        assert theirs <= means[2] * (1 + 1e-9)
+
+
+def test_only_a_default_run_starts_from_the_library():
+    options = SHOP | {"population": 2, "generations": 1, "workers": 1}
+    aided, unaided = (gphh.evolve(**options, from_scratch=each) for each in (False, True))
+    assert aided.curve[0] < 1 < unaided.curve[0]
+    assert "library" in aided.rule.header["start"]
+    assert unaided.rule.header["start"] == "random trees alone"
+    assert "--from-scratch" in unaided.rule.header["command"]
+
+
+def test_a_terminal_of_the_users_is_saved_as_a_named_part(gphh_cli):
+    own = ("--features", "nor", "--feature", "Cost=1/W", "--feature", "RATIO = PT*cost")
+    assert gphh_cli("evolve", "--scenario", "wt085", *TINY, *own, "--max-nodes", 1).exit_code == 0
+    assert Path("best.sym").read_text().endswith("Cost = 1/W\nRATIO = PT*Cost\nRATIO\n")
 
 
 def test_two_workers_find_what_one_does(evolved):
@@ -83,6 +146,7 @@ def test_a_run_ends_no_worse_than_its_seed_rule():
     options = SHOP | {"population": 3, "generations": 1, "preset": "paper", "features": "all"}
     result = gphh.evolve(**options, seed_rules=seed, workers=1)
     assert result.rule.formula == gphh.load_rule(seed).formula
+    assert result.rule.header["test-score"].endswith("from a seed rule")
 
 
 def test_a_time_budget_stops_a_run_after_a_generation_at_least():
@@ -100,6 +164,10 @@ def test_the_front_and_the_page_are_written(gphh_cli):
     page = Path("run.html").read_text()
     assert all(text in page for text in (*saved.values(), *MANUAL_RULES, "&lt;b&gt;.toml"))
     assert "<b>" not in page
+    assert page.index(result["verdict"]) < page.index("<pre>")
+    assert all(
+        FEATURES[name].meaning in unescape(page) for name in gphh.load_rule("best.sym").features
+    )
 
 
 def test_an_order_history_is_judged_on_its_last_quarter(gphh_cli):
@@ -134,6 +202,15 @@ def test_a_shop_where_nothing_is_late_gets_a_rule_and_a_warning(gphh_cli):
         ("--seed -1", "seed must be"),
         ("--workers 0", "workers must be"),
         ("--features some", "features must be one of paper, all"),
+        ("--features PT,WINX", "none named 'WINX'; did you mean WIN"),
+        ("--features PT,ST", "--features ST: it measures setups, and this shop has none"),
+        ("--feature PT+W", "write NAME=FORMULA"),
+        ("--feature WINB=PT", "--feature WINB: that name already has a meaning"),
+        ("--feature X=PT --feature x=W", "--feature x is given twice"),
+        ("--feature X=PT --feature Y=X+Z", "--feature Y, column 5: "),
+        ("--scenario nonesuch", "nonesuch"),
+        ("--scenario flex-f085 --max-nodes 1", "one to route and one to sequence"),
+        ("--objective makespan", "makespan"),
         ("--surrogate tree", "surrogate must be one of"),
         ("--preset best", "preset must be one of"),
         ("--out nowhere/best.sym", "there is no folder nowhere"),

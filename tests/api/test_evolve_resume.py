@@ -14,15 +14,16 @@ from processes import CLI, PATIENCE, alive, running, wait_until
 import gphh
 from gphh import Interrupted
 from gphh.api.options import evolution as evolving_options
-from gphh.evolution.checkpoint import read_checkpoint
+from gphh.api.options.long_runs import flags
+from gphh.evolution.checkpoint import CHECKPOINTS
 
 TINY = {"scenario": "wt085", "jobs": 60, "warmup": 20, "population": 12, "max_nodes": 15}
-FLAGS = evolving_options.flags(TINY).split()
+FLAGS = flags(TINY).split()
 CHECKPOINT = Path("best.checkpoint.json")
 
 
 def generations_done():
-    return len(read_checkpoint(CHECKPOINT).state.champions) if CHECKPOINT.exists() else 0
+    return CHECKPOINTS.read("best.sym").population.generation if CHECKPOINT.exists() else 0
 
 
 def interrupt_in(generation):
@@ -39,14 +40,15 @@ def interrupt_in(generation):
         {"generations": 12},
         {"generations": 5, "preset": "paper"},
         {"generations": 5, "surrogate": "neural"},
+        {"generations": 5, "scenario": ["flex-wt085", "setup-short"], "feature": "X=PT+ST"},
     ],
-    ids=["default", "paper", "neural"],
+    ids=["default", "paper", "neural", "several"],
 )
 def test_a_resumed_run_equals_an_unbroken_one(options, tmp_path):
     whole, broken = tmp_path / "whole.sym", tmp_path / "broken.sym"
-    gphh.evolve(**TINY, **options, out=whole, workers=1)
+    gphh.evolve(**TINY | options, out=whole, workers=1)
     with pytest.raises(Interrupted) as stop:
-        gphh.evolve(**TINY, **options, out=broken, workers=1, progress=interrupt_in(4))
+        gphh.evolve(**TINY | options, out=broken, workers=1, progress=interrupt_in(4))
     assert gphh.load_rule(broken).formula == stop.value.rule.formula
     gphh.evolve(out=broken, resume=True, workers=1)
     assert broken.read_text() == whole.read_text()
@@ -90,6 +92,7 @@ def unfinished(gphh_cli):
     [
         ("--population 30", "was made with --population 12"),
         ("--scenario t095", "was made with --scenario shop.toml"),
+        ("--from-scratch", "was made without that flag"),
         ("--seed-rule spt", "was made without that flag"),
         ("--generations 1", "below the 2 already done"),
     ],
@@ -107,7 +110,7 @@ def test_resuming_another_run_is_refused(gphh_cli, unfinished, flags, message):
         (CHECKPOINT, lambda text: text[: len(text) // 2], "damaged"),
         (CHECKPOINT, lambda text: text.replace('"PT"', '"TP"'), "damaged"),
         (CHECKPOINT, lambda text: "[]", "damaged"),
-        (CHECKPOINT, lambda text: text.replace('"format": 1', '"format": 2'), "upgrade gphh"),
+        (CHECKPOINT, lambda text: text.replace('"format": 2', '"format": 3'), "upgrade gphh"),
     ],
 )
 def test_resuming_from_changed_files_is_refused(gphh_cli, unfinished, file, edit, message):

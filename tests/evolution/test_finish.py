@@ -1,0 +1,54 @@
+import numpy as np
+import pytest
+from small_evolution import evaluator_for, tree
+
+from gphh.evolution.finish import shortest_as_good
+from gphh.evolution.genetics import Adaptation
+from gphh.evolution.shortening import shorter_forms
+from gphh.evolution.surrogates import probe_of
+from gphh.evolution.trees import constants
+from gphh.evolution.tuning import tune
+
+
+def test_the_optimiser_finds_the_bottom_of_a_bowl():
+    search, bottom = Adaptation(3, 16, seed=0), np.array([3.0, -2.0, 0.5])
+    for _ in range(40):
+        points = search.ask()
+        search.tell(points, ((points - bottom) ** 2).sum(axis=1))
+    assert search.mean == pytest.approx(bottom, abs=0.01)
+
+
+@pytest.mark.parametrize(
+    ("scenario", "formulas"),
+    [("wt085", ["PT/W - 0.3*WINQ"]), ("flex-wt085", ["PT/W", "WIQ - 0.3*BUSY"])],
+)
+def test_tuning_shrinks_a_harmful_term(scenario, formulas):
+    tuned = tune(evaluator_for(scenario), tree(*formulas), steps=15, instances=2, seed="any")
+    assert [*constants(tuned).values()] < [0.15]
+
+
+@pytest.mark.parametrize(
+    ("scenario", "route", "plain_route"),
+    [("wt085", [], []), ("flex-wt085", ["40*WIQ + 80*BUSY + TIS"], ["WIQ + 2*BUSY"])],
+)
+def test_shortening_drops_idle_parts_factors_and_ends_in_single_nodes(scenario, route, plain_route):
+    evaluator = evaluator_for(scenario)
+    padded = tree("900 * max(PT*WIQ/W + PT*BWK/W, -7) + 0*TIS", *route)
+    forms = shorter_forms(evaluator, padded, 1, "any")
+    assert len(forms[0]) == len(tree("PT * (WIQ + BWK) / W", *plain_route))
+    assert probe_of(evaluator.shops).change(forms[0], padded) == 0
+    assert len(forms[-1]) == 1 + len(route)
+
+
+@pytest.mark.parametrize(
+    ("excess", "chosen"),
+    [
+        ([1.2, -0.8, 1.2, -0.8], 1),  # 0.2 behind, with a standard error of 0.58
+        ([0.3, 0.1, 0.3, 0.1], 2),  # as far behind, but on every instance
+        ([9.0, -7.0, 9.0, -7.0], 2),  # within the noise, but too far behind to risk
+    ],
+)
+def test_a_shorter_form_wins_if_validation_cannot_tell_it_from_the_best(excess, chosen):
+    best = np.array([80.0, 120.0, 90.0, 110.0])
+    by_seed = np.array([best * 1.5, best + excess, best])
+    assert shortest_as_good(by_seed.mean(axis=1), by_seed, most=0.005) == chosen

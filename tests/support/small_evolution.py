@@ -1,0 +1,30 @@
+"""Small shops to evolve for, and trees written as formulas."""
+
+from functools import cache
+
+from gphh.api.options.evolution import terminals_from
+from gphh.evolution.fitness import Evaluator
+from gphh.evolution.shops import Shops
+from gphh.evolution.trees import flatten
+from gphh.parallel import Pool
+from gphh.rules.library import load_rule
+from gphh.shop.scenario import load_scenario
+
+
+def tree(*formulas):
+    """The sequencing formula, and perhaps the routing one."""
+    return tuple(token for each in formulas for token in flatten(load_rule(each).formula))
+
+
+def small(name):
+    return load_scenario(name, jobs=200, warmup=50)
+
+
+@cache
+def shops_of(*sources, features="all"):
+    sources = [small(each) if isinstance(each, str) else each for each in sources]
+    return Shops.surveyed(sources, terminals_from({"features": features}, sources, 50.0))
+
+
+def evaluator_for(*sources, features="all", queue_limit=100):
+    return Evaluator(Pool(), shops_of(*sources, features=features), queue_limit)
