@@ -14,17 +14,18 @@ class Measurement(NamedTuple):
     """The objective, or the tardiness so far at each moment."""
     decisions: int
     seconds: float
+    """Of processor time, which other work on the machine disturbs less than the clock."""
 
 
 def measure_run(task: tuple[PlannerTrial, int]) -> Measurement:
     """Runs a trial of one method, and reads it at so many moments. With 0, at the end."""
     trial, moments = task
     (run,) = runs(trial)
-    schedule = run.schedule
-    if not moments:
-        return Measurement([schedule.objective], run.decisions, run.seconds)
-    arrivals = arrival_counts(len(schedule.instance.recorded), moments)
-    return Measurement([accrued(schedule, count) for count in arrivals], run.decisions, run.seconds)
+    schedule, values = run.schedule, [run.schedule.objective]
+    if moments:
+        arrivals = arrival_counts(len(schedule.instance.recorded), moments)
+        values = [accrued(schedule, count) for count in arrivals]
+    return Measurement(values, run.decisions, run.processor_seconds)
 
 
 def arrival_counts(jobs: int, moments: int) -> Ints:
