@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
@@ -24,8 +25,8 @@ if TYPE_CHECKING:
 def command(file: str, as_json: bool, **options: Any) -> None:
     """Say how an order file is read, the load on each centre, and all its problems.
 
-    FILE is a CSV, TSV or XLSX table with one row per operation, or a benchmark file.
-    The exit status is 2 if it has problems.
+    FILE is an order table, as text or in a workbook, or a benchmark file.
+    The exit status is 2 if it has problems. A warning does not change it.
     """
     from gphh.api.check import check
 
@@ -53,6 +54,8 @@ def _as_json(file: str, result: Check) -> dict[str, Any]:
         "unused": result.unused,
         "loads": [asdict(load) for load in result.loads],
         "notes": result.notes,
+        "assumptions": result.assumptions,
+        "warnings": result.warnings,
         "problems": [asdict(problem) for problem in result.problems],
     }
 
@@ -64,8 +67,9 @@ def _say_check(result: Check) -> None:
         facts["not used"] = ", ".join(result.unused)
     if result.book:
         facts |= _contents(result.book)
+    width = max(map(len, facts), default=0) + 2
     for name, value in facts.items():
-        say(f"{name.capitalize():<17}{value}")
+        say(f"{name.capitalize():<{width}}{value}")
     if result.loads:
         say()
         rows = [
@@ -80,15 +84,17 @@ def _say_check(result: Check) -> None:
         ]
         say_table(["Centre", ">Machines", ">Operations", ">Work", ">Load"], rows)
         say("Load is work ÷ machine time from the first release to the last due date.")
+        if "alternatives" in result.reading:
+            say("An operation's work is shared evenly among its alternatives.")
     if len(result.problems) != 1:
         say()
-        say("\n".join(map(str, result.problems)) or "No problems.")
+        say("\n".join(map(str, result.problems)) or result.verdict)
 
 
 def _contents(book: OrderBook) -> dict[str, str]:
-    text = book.timeline.text
+    text, due = book.timeline.text, book.due[book.due < math.inf]
     return {
         "jobs": f"{len(book.jobs):,}, with {len(book.steps):,} operations",
         "releases": f"{text(book.release.min())} to {text(book.release.max())}",
-        "due dates": f"{text(book.due.min())} to {text(book.due.max())}",
+        "due dates": f"{text(due.min())} to {text(due.max())}" + ", made up" * (not book.dated),
     }

@@ -1,9 +1,10 @@
 """What reading a file brings to light, gathered so that all of it can be told at once."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from gphh.errors import GphhError
-from gphh.shop.orders import Assumption, Caution, Problem
+from gphh.shop.orders import Assumption, Caution, Problem, listing
 
 QUOTED_LENGTH = 60
 
@@ -28,10 +29,12 @@ class Findings:
     unused: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     """Assumptions and omissions, which every command passes on."""
+    broken: set[tuple[str, int, str]] = field(default_factory=set)
+    """The place, row and header of each cell that has no value, of which no more is to be said."""
     _problems: dict[Problem, None] = field(default_factory=dict)
 
-    def assume(self, text: str) -> None:
-        self.notes.append(Assumption(text))
+    def assume(self, text: str, kind: type[Assumption] = Assumption) -> None:
+        self.notes.append(kind(text))
 
     def warn(self, text: str) -> None:
         self.notes.append(Caution(f"Warning: {text}"))
@@ -52,3 +55,14 @@ def quoted(value: object) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def quoted_list(values: Iterable[object], most: int = 5) -> str:
+    """The first few of the different `values`."""
+    return listing([quoted(value) for value in dict.fromkeys(values)], most)
+
+
+def column_flag(field: str, header: str = "") -> str:
+    """The flag that reads `header` as `field`, as a shell takes it."""
+    plain = not header or header.replace("_", "").isalnum()
+    return f"--column {field}={header}" if plain else f'--column {field}="{header}"'

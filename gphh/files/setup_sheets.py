@@ -9,8 +9,9 @@ from typing import NamedTuple
 from gphh.files.findings import Unreadable, counted, quoted
 from gphh.files.formats.csv import unguarded
 from gphh.files.formats.sheet import TITLE_ROWS, Cell, Sheet, cell_text
-from gphh.files.table.headers import recognise, squashed, unit_of
-from gphh.files.table.routes import folded
+from gphh.files.table.columns import folded
+from gphh.files.table.headers import meaning_of, unit_of
+from gphh.files.table.vocabulary import squashed
 
 # These are matched against text without case, accents, spaces and punctuation.
 SETUP = "setup|changeover|rue?st|changement|reglage|cambio|preparacion|换型|换模|换线|切换|准备"
@@ -143,7 +144,7 @@ def _matrix(sheet: Sheet, top: int, headers: list[str], machine: int | None) -> 
 
 
 def _role(header: str) -> str | None:
-    text, known = squashed(header), (recognise(header) or ("",))[0]
+    text, known = squashed(header), meaning_of(header).field
     words = [squashed(word) for word in re.findall(r"[A-Z]?[^\W_A-Z]+|[A-Z]+", header)] or [""]
     for role, word in (("from", FROM), ("to", TO)):
         joined = re.fullmatch(f"({word})({SETUP}|{FAMILY}|job)|({SETUP}|{FAMILY})({word})", text)

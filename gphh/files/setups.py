@@ -11,10 +11,9 @@ from gphh.files.findings import Findings, Unreadable, counted, quoted
 from gphh.files.formats.sheet import Cell, Sheet
 from gphh.files.setup_sheets import Change, setup_sheet
 from gphh.files.shop_file import Shop
-from gphh.files.table.columns import Column
+from gphh.files.table.columns import Column, folded
 from gphh.files.table.headers import unit_of
 from gphh.files.table.numbers import BadCell, convert, decimal_mark, parse_seconds, require_number
-from gphh.files.table.routes import folded
 from gphh.shop.instance import Floats, Setups
 from gphh.shop.orders import listing
 from gphh.shop.time.timeline import UNITS

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +13,7 @@ from gphh.errors import GphhError
 from gphh.shop.instance import Floats, Instance, Ints, WorkInProcess
 from gphh.shop.objective import Objective
 from gphh.shop.schedule import Schedule
+from gphh.shop.time.closures import Closures
 from gphh.shop.time.timeline import MomentLike, Timeline
 
 PROBLEMS_SHOWN = 10
@@ -25,11 +27,17 @@ class DueAssumption(Assumption):
     """One that matters only where due dates do."""
 
 
+class StartAssumption(Assumption):
+    """One on when the plan begins, which `OrderBook.at` settles."""
+
+
 class Caution(str):
     """A note on something in the file that may change the schedule, and goes unused."""
 
 
-FROM_SCRATCH = Assumption("Every job is taken from scratch; --now TIME starts from what has begun.")
+FROM_SCRATCH = StartAssumption(
+    "Operations that have started are planned from scratch; --now TIME starts from the floor."
+)
 
 
 @dataclass(frozen=True)
@@ -54,6 +62,17 @@ class Record:
     file: str
     rows: Ints
     """[operations] Where the file says so."""
+    centre: Ints
+    """[operations] Where the started ones are."""
+    unit: Ints
+    """[operations] Their machine within the centre, from 1; 0 where the file does not say."""
+    resumes: NDArray[np.bool_]
+    """[operations] Those that are running, and whose duration is what is left of them."""
+
+    @property
+    def running(self) -> NDArray[np.bool_]:
+        """[operations]"""
+        return (self.resumes | ~np.isnan(self.start)) & np.isnan(self.end)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -70,7 +89,7 @@ class OrderBook:
     release: Floats
     """[jobs] In clock time."""
     due: Floats
-    """[jobs] In clock time."""
+    """[jobs] In clock time. Infinity for a component without a date of its own."""
     timeline: Timeline = field(default_factory=Timeline)
     notes: tuple[str, ...] = ()
     """What the user must be told about how the file was read."""
@@ -85,6 +104,12 @@ class OrderBook:
     """The header in `details` of the product, customer, quantity and description, if any."""
     families: tuple[str, ...] = ()
     """The names for the numbers in `instance.setups.family`."""
+    dated: bool = True
+    """False where every due date is made up."""
+    closures: Closures | None = None
+    """When the machines are closed, for `in_clock_time`."""
+    files: tuple[Path, ...] = ()
+    """Those that it was read from."""
 
     @classmethod
     def of(cls, instance: Instance, *, name: str, centres: Sequence[str] = ()) -> OrderBook:
@@ -131,17 +156,47 @@ class OrderBook:
         clock = self.timeline.read(now, "--now")
         if problems := self.contradictions(clock):
             raise GphhError(summary(problems))
-        blank = np.full(len(self.steps), np.nan)
-        start, end = (self.record.start, self.record.end) if self.record else (blank, blank)
-        # A job that has started is in the shop, whatever its release says.
-        release = np.fmin(self.release, start[self.instance.routes[:-1]])
+        release = self.release
         if self.on_hand is not None:
-            release = np.where(self.on_hand, np.minimum(release, clock), release)
-        working = self.timeline.working
-        state = WorkInProcess(float(working(clock)), working(start), working(end))
-        instance = replace(self.instance, release=working(release), in_process=state)
-        notes = tuple(note for note in self.notes if note != FROM_SCRATCH)
-        return replace(self, instance=instance, release=release, notes=notes, now=clock)
+            # A start that was only assumed gives way, whether it is earlier or later.
+            assumed = self.timeline.origin and self.on_hand.all() and not self._has_starts
+            release = np.where(self.on_hand & (bool(assumed) | (release > clock)), clock, release)
+        if self.record:
+            # A job that has started is in the shop, whatever its release says.
+            first = self.instance.routes[:-1]
+            release = np.fmin(release, self.record.start[first])
+            release = np.where(self.record.resumes[first], np.minimum(release, clock), release)
+        notes = tuple(note for note in self.notes if not isinstance(note, StartAssumption))
+        return replace(self, release=release, notes=notes, now=clock)._retimed()
+
+    def in_clock_time(self) -> OrderBook:
+        """The same book with the shop's calendar among `instance.closed`, and not cut out."""
+        if self.closures is None and self.timeline.calendar is None:
+            return self
+        shared = (self.timeline.calendar,) * len(self.centres)
+        closures = self.closures or Closures(self.timeline, shared)
+        timeline = replace(self.timeline, calendar=None)
+        return replace(self, timeline=timeline, closures=closures)._retimed()
+
+    @property
+    def _has_starts(self) -> bool:
+        return self.record is not None and not np.isnan(self.record.start).all()
+
+    def _retimed(self) -> OrderBook:
+        """With the instance's times taken anew from the book's own."""
+        working, record, state = self.timeline.working, self.record, None
+        if self.now is not None and record:
+            start = np.where(record.resumes, self.now, record.start)
+            times = working(start), working(record.end)
+            state = WorkInProcess(float(working(self.now)), *times, record.centre, record.unit)
+        elif self.now is not None:
+            blank = np.full(len(self.steps), np.nan)
+            state = WorkInProcess(float(working(self.now)), blank, blank)
+        release, due = working(self.release), working(self.due)
+        instance = replace(self.instance, release=release, due=due, in_process=state)
+        if self.closures and self.timeline.calendar is None:
+            instance = replace(instance, closed=self.closures.unroll(instance))
+        return replace(self, instance=instance)
 
     def contradictions(self, now: float | None = None) -> list[Problem]:
         """What cannot be true of the start and end columns, at the clock time `now` if given."""
@@ -197,10 +252,19 @@ class OrderBook:
                 f"but step {self.steps[at]} (row {record.rows[at]}) has no end"
             )
             yield at + 1, cause
+        if (parent := self.instance.parent) is not None:
+            firsts, lasts = self.instance.routes[parent], self.instance.routes[1:] - 1
+            early = (parent >= 0) & np.isnan(record.end[lasts]) & ~np.isnan(record.start[firsts])
+            for part in np.flatnonzero(early).tolist():
+                cause = (
+                    f"job {self.jobs[parent[part]]} has started, but its component "
+                    f"{self.jobs[part]} (row {record.rows[lasts[part]]}) has no end"
+                )
+                yield firsts[part], cause
 
     def _crowded(self, record: Record) -> Iterator[tuple[int, str]]:
-        running = np.flatnonzero(~np.isnan(record.start) & np.isnan(record.end))
-        machines, centres = self.instance.machines, self.instance.centre[running]
+        running = np.flatnonzero(record.running)
+        machines, centres = self.instance.machines, record.centre[running]
         for centre in np.flatnonzero(np.bincount(centres, minlength=len(machines)) > machines):
             here = running[centres == centre]
             cause = (
@@ -209,6 +273,12 @@ class OrderBook:
                 f"{machines[centre]}; fill in their ends, or give its machines with --shop"
             )
             yield here[-1], cause
+        holder: dict[tuple[int, int], int] = {}
+        for at in running[(record.unit[running] > 0) & (machines[centres] > 1)].tolist():
+            centre, unit = record.centre[at], record.unit[at]
+            if (other := holder.setdefault((centre, unit), at)) != at:
+                name = f"{self.centres[centre]} {unit}"
+                yield at, f"{name} is running this operation and that of row {record.rows[other]}"
 
     def _in_the_future(self, record: Record, now: float) -> Iterator[tuple[int, str]]:
         text = self.timeline.text

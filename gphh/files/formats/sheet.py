@@ -1,16 +1,21 @@
 """A grid of cells, and finding its header."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
 
-from gphh.files.table.headers import recognise, squashed
+from gphh.files.table.headers import in_plain_words, meaning_of
+from gphh.files.table.vocabulary import squashed
 
 Cell = str | float
 """Text without outer spaces, or a workbook's number. An empty cell is ""."""
+Fields = dict[str, list[int]]
+"""For each field, the columns that could hold it, best first."""
 
 TITLE_ROWS = 100
 """How many rows that are not empty may come before the header."""
+FIGURE = re.compile(r"[-+]?\d[\d\s.,:/T+-]*")
 
 
 @dataclass
@@ -31,27 +36,38 @@ def cell_text(cell: Cell) -> str:
     return cell if isinstance(cell, str) else repr(cell).removesuffix(".0")
 
 
-def candidates(header: Sequence[Cell], named: Mapping[str, list[str]]) -> dict[str, list[int]]:
-    """For each field, the columns that could hold it, best first. The user's word comes first."""
-    texts = [cell_text(cell) for cell in header]
-    chosen = {name: found for name in named if (found := _called(texts, named[name]))}
+def candidates(
+    headers: Sequence[str], labels: Sequence[str], named: Mapping[str, list[str]]
+) -> Fields:
+    """The user's word comes first, and goes by `headers`. The rest go by what `labels` say."""
+    chosen = {name: found for name in named if (found := _called(headers, named[name]))}
     taken = {column for columns in chosen.values() for column in columns}
     settled = chosen.keys() | {name for name in named if "" in named[name]}
-    guesses = [(guess, column) for column, text in enumerate(texts) if (guess := recognise(text))]
-    for (name, _), column in sorted(guesses):
-        if name not in settled and column not in taken:
+    meanings = [(each.field, each.rank, at) for at, each in enumerate(map(meaning_of, labels))]
+    for name, _, column in sorted(meanings):
+        if name and name not in settled and column not in taken:
             chosen.setdefault(name, []).append(column)
     return chosen
 
 
-def find_header(sheet: Sheet, named: Mapping[str, list[str]]) -> tuple[int, dict[str, list[int]]]:
+def find_header(sheet: Sheet, named: Mapping[str, list[str]]) -> tuple[int, Fields]:
     """The number of the first row that names the most fields, and its `candidates`."""
-    top = islice(sheet.rows.items(), TITLE_ROWS + 1)
-    scored = [(row, candidates(cells, named)) for row, cells in top]
-    return max(scored, key=lambda each: len(each[1]), default=(0, {}))
+    best: tuple[float, int, Fields] = (-float("inf"), 0, {})
+    for row, cells in islice(sheet.rows.items(), TITLE_ROWS + 1):
+        texts = [cell_text(cell) for cell in cells]
+        found = candidates(texts, in_plain_words(texts), named)
+        # A row of data may name fields too, with cells like "Machine 2" and "Finished".
+        score: float = len(found)
+        if any(map(FIGURE.fullmatch, texts)):
+            score = sum(not meaning_of(texts[at[0]]).number for at in found.values()) / 2
+        if score > best[0]:
+            best = score, row, found
+        if score > 2 and "machine" in found:
+            break
+    return best[1:]
 
 
-def _called(headers: list[str], names: list[str]) -> list[int]:
+def _called(headers: Sequence[str], names: list[str]) -> list[int]:
     exact = [column for column, header in enumerate(headers) if header and header in names]
     loose = set(map(squashed, names)) - {""}
     return exact or [column for column, text in enumerate(headers) if squashed(text) in loose]

@@ -1,236 +1,296 @@
-"""From a table to an order book: the values of each job, and what stands in for missing ones."""
+"""From a table to an order book."""
 
-from datetime import datetime
-from functools import partial
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from gphh.files import limits
 from gphh.files.findings import Findings, Unreadable, counted, quoted
+from gphh.files.formats.sheet import Sheet
 from gphh.files.options import Hints
+from gphh.files.setups import read_setups
 from gphh.files.shop_file import Shop
+from gphh.files.table.centres import number_centres, one_centre_a_row, report_repeats
 from gphh.files.table.columns import Table
-from gphh.files.table.headers import FIELDS, recognise, squashed
-from gphh.files.table.numbers import convert, decimal_mark, parse_number, require_number
-from gphh.files.table.routes import Routes, read_routes, report_missing
-from gphh.files.table.times import read_times
-from gphh.shop.instance import Floats, Instance
-from gphh.shop.orders import FROM_SCRATCH, OrderBook, Record, listing
-from gphh.shop.time.timeline import Timeline
+from gphh.files.table.durations import LENGTHS, work
+from gphh.files.table.headers import FIELDS, TIME_FIELDS, WORK_FIELDS
+from gphh.files.table.jobs import Jobs
+from gphh.files.table.numbers import decimal_mark
+from gphh.files.table.progress import Mask, still_to_do
+from gphh.files.table.review import review
+from gphh.files.table.routes import in_route_order, name_in
+from gphh.files.table.times import Times, read_times
+from gphh.files.table.unused import details, job_numbers, tell_family, tell_unused
+from gphh.shop.instance import Floats, Instance, Ints, Modes, Setups
+from gphh.shop.orders import FROM_SCRATCH, OrderBook, Record
 
-DUE_FACTOR = 1.5
-NUMERIC = ("duration", "setup", "release", "due", "weight", "start", "end")
-LAST_END = datetime(9000, 1, 1)
+COUNTS = ("quantity", "done", "remaining")
 
 
-def assemble(name: str, table: Table, shop: Shop, hints: Hints, findings: Findings) -> OrderBook:
+@dataclass(frozen=True)
+class Ways:
+    """How the rows of a table, each one way to run an operation, make operations and jobs."""
+
+    bounds: Ints
+    """[operations + 1] The rows of each operation."""
+    routes: Ints
+    """[jobs + 1] The operations of each job."""
+
+    @classmethod
+    def of(cls, table: Table) -> "Ways":
+        jobs, steps = (np.array(table.columns[name].cells, object) for name in ("job", "step"))
+        new_job = np.append(True, jobs[1:] != jobs[:-1])
+        begins = np.flatnonzero(new_job | np.append(True, steps[1:] != steps[:-1]))
+        routes = np.append(np.flatnonzero(new_job[begins]), len(begins))
+        return cls(np.append(begins, len(jobs)), routes)
+
+    @property
+    def first(self) -> Ints:
+        """[operations] Each one's first row."""
+        return self.bounds[:-1]
+
+    @property
+    def operation(self) -> Ints:
+        """[rows]"""
+        return np.repeat(np.arange(len(self.first)), np.diff(self.bounds))
+
+    def most(self, values: Floats) -> Floats:
+        """[operations] The largest of each one's values, or NaN if it has none."""
+        return np.fmax.reduceat(values, self.first)
+
+
+def assemble(
+    name: str, table: Table, setups: Sequence[Sheet], shop: Shop, hints: Hints, findings: Findings
+) -> OrderBook:
     """The book is sound only if `findings` has no problems afterwards."""
-    jobs = table.columns["job"]
-    if len(jobs.cells) > limits.OPERATIONS:
-        cause = f"there are {len(jobs.cells):,} operations, over the limit of {limits.OPERATIONS:,}"
-        raise Unreadable(jobs.place, None, cause)
-    _review_guesses(table, hints, findings)
-    numeric = [table.columns[field] for field in NUMERIC if field in table.columns]
-    decimal = hints.decimal or decimal_mark(numeric, table.separator, findings)
+    table, decimal = _prepared(table, shop, hints, findings)
+    ways = Ways.of(table)
+    centres, centre = number_centres(table.columns["machine"], findings)
+    report_repeats(table, ways.operation, centre, findings)
+    machines = shop.machines_of(centres, findings)
+    times = read_times(table, decimal, shop, hints, findings)
+    duration, left = _durations(table, times, findings)
+    modes = Modes(ways.bounds, centre, duration)
+    flexible = len(ways.first) < len(centre)
+    duration = modes.mean_duration if flexible else duration
+    lag = _lags(table, ways, times, findings)
+
+    job_rows = ways.bounds[ways.routes]
+    names = tuple(str(table.columns["job"].cells[at]) for at in job_rows[:-1].tolist())
+    jobs = Jobs(table, names, job_rows, times, hints, findings)
+    parent, (release, on_hand) = jobs.parent(), jobs.release()
+    route_time = np.add.reduceat(duration if lag is None else duration + lag, ways.routes[:-1])
+    due, dated = jobs.due(release, route_time, parent)
+    changes, families = _setups(table, ways, setups, centres, shop, hints, times, findings)
+    instance = Instance(
+        machines=machines,
+        release=times.timeline.working(release),
+        due=times.timeline.working(due),
+        weight=jobs.weight(decimal),
+        routes=ways.routes,
+        centre=modes.first_centre,
+        duration=duration,
+        mean_duration=float(duration.mean()) or 1.0,
+        recorded=range(len(names)),
+        alternatives=modes if flexible else None,
+        setups=changes,
+        lag=lag,
+        parent=parent,
+        columns=job_numbers(table, job_rows, decimal),
+    )
+    record = _record(table, ways, instance, times, left, findings)
+    closures = shop.closures(times.timeline, centres, machines, findings)
+    _tell(table, instance, findings)
+    texts, roles = details(table, ways.first)
+    book = OrderBook(
+        name=name,
+        instance=instance,
+        jobs=names,
+        centres=centres,
+        steps=tuple(str(table.columns["step"].cells[at]) for at in ways.first.tolist()),
+        release=release,
+        due=due,
+        timeline=times.timeline,
+        notes=tuple(findings.notes),
+        record=record,
+        on_hand=on_hand if hints.release is None else None,
+        details=texts,
+        roles=roles,
+        families=families,
+        dated=dated,
+        closures=closures if closures.own or times.timeline.calendar else None,
+    )
+    in_clock_time = closures.own or lag is not None
+    return book.in_clock_time() if in_clock_time and not findings.problems else book
+
+
+def _prepared(table: Table, shop: Shop, hints: Hints, findings: Findings) -> tuple[Table, str]:
+    """With one row for each way to run an operation that is still to do. Also the decimal mark."""
+    if len(table) > limits.OPERATIONS:
+        cause = f"there are {len(table):,} operations, over the limit of {limits.OPERATIONS:,}"
+        raise Unreadable(table.columns["job"].place, None, cause)
+    if not len(table):
+        raise Unreadable(table.columns["job"].place, None, "there are no operations")
+    review(table, hints, findings)
+    _list_columns(table, findings)
+    table = one_centre_a_row(in_route_order(table, findings), shop.machines, findings)
+    counted_on = table.columns.keys() & {"per-piece", "rate", "done", "remaining"}
+    numeric = (*LENGTHS, *TIME_FIELDS, "weight", *(COUNTS if counted_on else ()))
+    columns = [table.columns[name] for name in numeric if name in table.columns]
+    decimal = hints.decimal or decimal_mark(columns, table.separator, findings)
     findings.facts["decimal"] = decimal
-    routes = read_routes(table, decimal, findings)
-    findings.columns = {
-        each: table.columns[each].header for each in FIELDS if each in table.columns
-    }
+    return still_to_do(table, decimal, findings), decimal
+
+
+def _durations(table: Table, times: Times, findings: Findings) -> tuple[Floats, Floats]:
+    """[rows] The time still to go, and the share of the pieces that it is for."""
+    blank = np.full(len(table), np.nan)
+    start, end = (times.moments.get(name, blank) for name in ("start", "end"))
+    if not table.columns.keys().isdisjoint(WORK_FIELDS):
+        return work(times.lengths, ~np.isnan(start) | _marked_running(table))
+    for name in ("start", "end"):
+        what = f"{name}, needed where there is no duration column,"
+        table.columns[name].report_missing(findings, what)
+    findings.assume(
+        "No duration column was found, so each duration is end − start; "
+        "--column duration=HEADER names one."
+    )
+    worked = times.timeline.working(end) - times.timeline.working(start)
+    if "setup" in table.columns and not table.columns["setup"].named:
+        table.set_aside("setup", "")
+    setup = np.nan_to_num(times.lengths.read("setup"))
+    return np.maximum(np.nan_to_num(worked), 0.0) + setup, np.ones(len(table))
+
+
+def _marked_running(table: Table) -> Mask:
+    column = table.columns.get("running")
+    return np.array(column.read(bool)) if column else np.zeros(len(table), bool)
+
+
+def _lags(table: Table, ways: Ways, times: Times, findings: Findings) -> Floats | None:
+    """[operations] All the columns of lags together, such as cooling and transport."""
+    if "lag" not in table.columns:
+        return None
+    columns = [table.columns["lag"], *map(table.withdraw, table.rivals("lag"))]
+    lags = [np.nan_to_num(times.lengths.read("lag", column)) for column in columns]
+    lag = ways.most(np.sum(lags, axis=0))
+    if lag.any() and not columns[0].named and not columns[0].header.lower().startswith("lag"):
+        findings.notes.append(
+            f"After an operation its job waits for {' + '.join(map(str, columns))}, on no "
+            "machine; --column lag= leaves that out."
+        )
+    return lag if lag.any() else None
+
+
+def _setups(
+    table: Table,
+    ways: Ways,
+    sheets: Sequence[Sheet],
+    centres: Sequence[str],
+    shop: Shop,
+    hints: Hints,
+    times: Times,
+    findings: Findings,
+) -> tuple[Setups | None, tuple[str, ...]]:
+    """The set-ups, and the names of the families. Without a family, the product is one."""
+    if not sheets and not shop.entries("setups"):
+        tell_family(table, findings)
+        return None, ()
+    rows, jobs = ways.first.tolist(), table.columns["job"].cells
+    given = [table.columns[name] for name in ("family", "product") if name in table.columns]
+    names = [each.spread(jobs).read(lambda cell: name_in(table, cell)) for each in given]
+    families = [next(filter(None, (each[at] for each in names)), str(jobs[at])) for at in rows]
+    return read_setups(
+        sheets,
+        shop,
+        findings,
+        families=families if given else None,
+        jobs=[str(jobs[at]) for at in rows],
+        centres=centres,
+        unit=times.timeline.unit,
+        decimal=hints.decimal,
+    )
+
+
+def _record(
+    table: Table, ways: Ways, instance: Instance, times: Times, left: Floats, findings: Findings
+) -> Record | None:
+    blank = np.full(len(table), np.nan)
+    starts, ends = (times.moments.get(name, blank) for name in ("start", "end"))
+    marked = _marked_running(table)
+    begun = ~np.isnan(starts) | ~np.isnan(ends)
+    if not (begun | marked).any():
+        return None
+    for at in np.flatnonzero(ends < starts).tolist():
+        column = table.columns["end"]
+        column.report(findings, at, f"the end {quoted(column.cells[at])} is before the start")
+    if begun.any():
+        findings.notes.append(FROM_SCRATCH)
+    start, end = ways.most(starts), ways.most(ends)
+    begun = np.where(np.isnan(start)[ways.operation], marked | begun, begun)
+    row, placed = _rows_in_use(ways, instance, begun, start, end)
+    column = next(
+        table.columns[name] for name in ("start", "end", "running") if name in table.columns
+    )
+    units = table.columns.get("assigned")
+    if (unstarted := int((placed & np.isnan(start)).sum())) and "running" in table.columns:
+        findings.notes.append(
+            f"{table.columns['running']} has {counted(unstarted, 'operation')} running with no "
+            "start time: with --now, all that is left of them runs from then."
+        )
+    return Record(
+        start,
+        end,
+        column.place,
+        np.array(column.rows)[row],
+        centre=instance.modes.centre[row],
+        unit=np.array(units.cells if units else np.zeros(len(table)), np.int64)[row],
+        resumes=placed & (np.isnan(start) | (left[row] < 1)),
+    )
+
+
+def _rows_in_use(
+    ways: Ways, instance: Instance, begun: Mask, start: Floats, end: Floats
+) -> tuple[Ints, Mask]:
+    """[operations] The row of the centre that has each one, and which are running.
+
+    Where several rows say so, it is the first with room. An operation that only its status
+    calls running is so only where it can be.
+    """
+    row, room = ways.first.copy(), instance.machines.copy()
+    centre, running = instance.modes.centre, np.zeros(len(row), bool)
+    rows: dict[int, list[int]] = {}
+    for at, operation in zip(
+        np.flatnonzero(begun).tolist(), ways.operation[begun].tolist(), strict=True
+    ):
+        rows.setdefault(operation, []).append(at)
+    is_next = np.append(True, ~np.isnan(end[:-1]))
+    is_next[instance.routes[:-1]] = True
+    if instance.parent is not None:
+        open_parts = (instance.parent >= 0) & np.isnan(end[instance.routes[1:] - 1])
+        is_next[instance.routes[instance.parent[open_parts]]] = False
+    unstarted, done = np.isnan(start).tolist(), (~np.isnan(end)).tolist()
+    for operation in sorted(rows, key=lambda each: (unstarted[each], len(rows[each]))):
+        free = [] if done[operation] else [at for at in rows[operation] if room[centre[at]] > 0]
+        row[operation] = (free or rows[operation])[0]
+        if not done[operation] and (not unstarted[operation] or (free and is_next[operation])):
+            running[operation] = True
+            room[centre[row[operation]]] -= 1
+    return row, running
+
+
+def _list_columns(table: Table, findings: Findings) -> None:
+    headers = {name: table.columns[name].header for name in FIELDS if name in table.columns}
+    findings.columns = {name: header for name, header in headers.items() if header}
     findings.unused = list(dict.fromkeys(each.header for each in table.others if each.header))
-    times = read_times(table.columns, decimal, hints, findings)
-    values = dict(times.values)
-    if weights := table.columns.get("weight"):
-        parse = partial(require_number, decimal=decimal)
-        values["weight"] = convert(weights, parse, findings, signed=False)
-    found = times.timeline
-    timeline = shop.timeline(found.unit, found.origin, found.date_order, findings)
-    return Assembly(table, routes, values, timeline, findings).book(name, shop, hints)
 
 
-def _review_guesses(table: Table, hints: Hints, findings: Findings) -> None:
-    """Corrects or owns up to headers that often mean something else."""
-    columns = table.columns
-    start, weight = columns.get("start"), columns.get("weight")
-    planned = start and squashed(start.header) == "startdate" and "" not in start.cells
-    if planned and not {"release", "end"} & columns.keys() and "start" not in hints.columns:
-        columns["release"] = columns.pop("start")
-        findings.notes.append(f"{quoted(columns['release'].header)} is read as the release.")
-    if weight and squashed(weight.header).startswith("prio") and "weight" not in hints.columns:
-        if all(parse_number(cell, "point") is None for cell in weight.cells) and not any(
-            parse_number(cell, "comma") for cell in weight.cells
-        ):
-            table.others.append(columns.pop("weight"))
-            findings.notes.append(f"{quoted(weight.header)} holds no numbers: every weight is 1.")
-        else:
-            findings.notes.append(
-                f"{quoted(weight.header)} is read as the weight, so a higher number is more "
-                "urgent; --column weight= leaves it out."
-            )
-    for column in table.others if "setup" not in hints.columns else ():
-        is_setup = (recognise(column.header) or ("",))[0] == "setup"
-        if is_setup and not set(column.cells) <= {"", "0", 0.0}:
-            findings.notes.append(
-                f'{quoted(column.header)} is not counted; --column "setup={column.header}" '
-                "adds it to the durations."
-            )
-
-
-class Assembly:
-    def __init__(
-        self,
-        table: Table,
-        routes: Routes,
-        values: dict[str, Floats],
-        timeline: Timeline,
-        findings: Findings,
-    ) -> None:
-        self.table = table
-        self.routes = routes
-        self.timeline = timeline
-        self.findings = findings
-        self.blank = np.full(len(routes.order), np.nan)
-        self.values = {field: each[routes.order] for field, each in values.items()}
-
-    def book(self, name: str, shop: Shop, hints: Hints) -> OrderBook:
-        routes = self.routes
-        record = self._record()
-        duration = self._duration()
-        given = self._per_job("release", "releases")
-        release = self._release(given, hints)
-        work = np.add.reduceat(duration, routes.bounds[:-1])
-        self._check_horizon(name, release, work)
-        due = self._due(release, work, hints)
-        instance = Instance(
-            machines=shop.machines_of(routes.centres, self.findings),
-            release=self.timeline.working(release),
-            due=self.timeline.working(due),
-            weight=self._weight(),
-            routes=routes.bounds,
-            centre=routes.centre,
-            duration=duration,
-            mean_duration=float(duration.mean()) or 1.0,
-            recorded=range(len(routes.jobs)),
-        )
-        return OrderBook(
-            name=name,
-            instance=instance,
-            jobs=routes.jobs,
-            centres=routes.centres,
-            steps=routes.steps,
-            release=release,
-            due=due,
-            timeline=self.timeline,
-            notes=tuple(self.findings.notes),
-            record=record,
-            on_hand=np.isnan(given) if hints.release is None else None,
-        )
-
-    def _record(self) -> Record | None:
-        start, end = (self.values.get(field, self.blank) for field in ("start", "end"))
-        if np.isnan(start).all() and np.isnan(end).all():
-            return None
-        starts, ends = (self.table.columns.get(field) for field in ("start", "end"))
-        if ends:
-            for at in self.routes.order[end < start]:
-                ends.report(
-                    self.findings, at, f"the end {quoted(ends.cells[at])} is before the start"
-                )
-        self.findings.notes.append(FROM_SCRATCH)
-        column = starts or self.table.columns["end"]
-        return Record(start, end, column.place, np.array(column.rows)[self.routes.order])
-
-    def _duration(self) -> Floats:
-        if "duration" in self.values:
-            report_missing(self.table.columns["duration"], "duration", self.findings)
-            duration = self.values["duration"]
-        else:
-            for field in ("start", "end"):
-                what = f"{field}, needed where there is no duration column,"
-                report_missing(self.table.columns[field], what, self.findings)
-            working = self.timeline.working
-            duration = working(self.values["end"]) - working(self.values["start"])
-            self.findings.notes.append(
-                "No duration column was found, so each duration is end − start; "
-                "--column duration=HEADER names one."
-            )
-        setup = self.values.get("setup", self.blank)
-        return np.maximum(np.nan_to_num(duration), 0.0) + np.nan_to_num(setup)
-
-    def _per_job(self, field: str, plural: str) -> Floats:
-        """[jobs] The one value that a job's rows give, or NaN where none of them does."""
-        values, bounds = self.values.get(field, self.blank), self.routes.bounds
-        filled = np.where(np.isnan(values), len(values), np.arange(len(values)))
-        first = np.minimum.reduceat(filled, bounds[:-1])
-        chosen = np.append(values, np.nan)[first]
-        job = np.repeat(np.arange(len(first)), np.diff(bounds))
-        for operation in np.flatnonzero(~np.isnan(values) & (values != chosen[job])):
-            column = self.table.columns[field]
-            at, other = self.routes.order[[operation, first[job[operation]]]]
-            cause = (
-                f"job {quoted(self.routes.jobs[job[operation]])} has two {plural}: "
-                f"{quoted(column.cells[at])} here and {quoted(column.cells[other])} "
-                f"in row {column.rows[other]}"
-            )
-            column.report(self.findings, at, cause)
-        return chosen
-
-    def _release(self, given: Floats, hints: Hints) -> Floats:
-        missing = np.isnan(given)
-        if hints.release is not None:
-            if not missing.any():
-                self.findings.notes.append("--release changes nothing: every job has a release.")
-            return np.where(missing, self.timeline.read(hints.release, "--release"), given)
-        known = np.concatenate([given, self.values.get("start", self.blank)])
-        dated = self.timeline.origin is not None
-        first = float(np.nanmin(known)) if dated and not np.isnan(known).all() else 0.0
-        if (dated or not missing.all()) and (jobs := self._lacking("release", missing)):
-            self.findings.notes.append(
-                f"No release for {jobs}: taken as {self.timeline.text(first)}; "
-                "--release TIME changes that."
-            )
-        return np.where(missing, first, given)
-
-    def _due(self, release: Floats, work: Floats, hints: Hints) -> Floats:
-        factor = DUE_FACTOR if hints.due_factor is None else hints.due_factor
-        allowed, formula = factor * work, f"release + {factor:g} × work"
-        if self.table.whole_dues:
-            allowed, formula = np.floor(np.round(allowed, 9)), f"{formula}, rounded down"
-        self._check_horizon(self.table.columns["job"].place, release, allowed.max(keepdims=True))
-        made = np.maximum(self.timeline.clock(self.timeline.working(release) + allowed), release)
-        if hints.due_factor is not None and "due" in self.values:
-            self.findings.notes.append(f"--due-factor replaces the file's due dates by {formula}.")
-            return made
-        given = self._per_job("due", "due dates")
-        if jobs := self._lacking("due", np.isnan(given)):
-            advice = ""
-            if hints.due_factor is None and np.isnan(given).all():
-                advice = "; --due-factor changes that"
-            self.findings.notes.append(f"No due date for {jobs}: made as {formula}{advice}.")
-        return np.where(np.isnan(given), made, given)
-
-    def _weight(self) -> Floats:
-        given = self._per_job("weight", "weights")
-        if "weight" in self.values and (jobs := self._lacking("weight", np.isnan(given))):
-            self.findings.notes.append(f"No weight for {jobs}: taken as 1.")
-        return np.nan_to_num(given, nan=1.0)
-
-    def _lacking(self, field: str, missing: NDArray[np.bool_]) -> str:
-        """The jobs whose cells for `field` are empty, in words. A bad cell is not an empty one."""
-        if column := self.table.columns.get(field):
-            empty = np.array([cell == "" for cell in column.cells])[self.routes.order]
-            missing = missing & np.logical_and.reduceat(empty, self.routes.bounds[:-1])
-        if missing.all():
-            return "any job"
-        names = [quoted(self.routes.jobs[job]) for job in np.flatnonzero(missing)]
-        return f"{counted(len(names), 'job')} ({listing(names)})" if names else ""
-
-    def _check_horizon(self, name: str, release: Floats, work: Floats) -> None:
-        """Refuses work that could end later than a date can say."""
-        if self.timeline.origin is None:
-            return
-        room = self.timeline.working([release.max(), self.timeline.read(LAST_END)])
-        if work.sum() > room[1] - room[0]:
-            cause = f"the work could last beyond the year {LAST_END.year}; check releases and units"
-            raise Unreadable(name, None, cause)
+def _tell(table: Table, instance: Instance, findings: Findings) -> None:
+    _list_columns(table, findings)
+    tell_unused(table, findings)
+    if instance.alternatives:
+        choices = int((np.diff(instance.alternatives.bounds) > 1).sum())
+        findings.facts["alternatives"] = f"for {counted(choices, 'operation')}"
+    if instance.parent is not None:
+        findings.facts["assembly"] = counted(int((instance.parent >= 0).sum()), "component")

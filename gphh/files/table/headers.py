@@ -1,114 +1,88 @@
-"""What a column's header says: its field, and perhaps a unit or an order for dates."""
+"""What a column's header says: its field, and perhaps a unit, a number or an order for dates."""
 
 import re
 import unicodedata
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from functools import lru_cache
+from itertools import accumulate
 
-FIELDS = ("job", "machine", "duration", "setup", "step", "release", "due", "weight", "start", "end")
-JOB_FIELDS = ("release", "due", "weight")
+from gphh.files.table.vocabulary import PATTERNS, SYSTEMS, UNIT_WORDS, WORDS, squashed
+
+FIELDS = (
+    *("job", "machine", "duration", "setup", "step", "release", "due", "weight", "start", "end"),
+    *("quantity", "per-piece", "rate", "base", "teardown", "done", "remaining", "unit", "status"),
+    *("product", "family", "lag", "parent", "predecessor", "alternative", "route", "assigned"),
+    *("customer", "description", "ignore"),
+)
+"""Those that `--column` can name."""
+JOB_FIELDS = ("release", "due", "weight", "quantity", "product", "customer", "parent")
 TIME_FIELDS = ("release", "due", "start", "end")
+WORK_FIELDS = ("duration", "per-piece", "rate")
+"""Any one of these says how long an operation takes."""
 
-UNIT_WORDS = {
-    word: unit
-    for unit, words in {
-        "seconds": "s sec secs second seconds sek",
-        "minutes": "m min mins minute minutes minuten minutos",
-        "hours": "h hr hrs hour hours std stunden heures horas",
-        "days": "d day days tage jours dias",
-    }.items()
-    for word in words.split()
-}
-
-# A header is one of a field's stems and one of its endings, without case, spaces or accents.
-# Where several columns fit a field, the earlier stem wins, and then the earlier ending.
-IDENTIFIER = ("", "no", "number", "nr", "num", "nummer", "id", "code", "ref", "name")
-MOMENT = ("", "datetime", "timestamp", "date", "time", "at", "on", "by", "datum")
-AMOUNT = ("", "time", "duration")
-VOCABULARY = {
-    "job": (
-        "job workorder wo productionorder prodorder shoporder manufacturingorder joborder order "
-        "mo case lot batch auftrag auftrags fertigungsauftrag ordre of orden commande pedido",
-        IDENTIFIER,
-    ),
-    "machine": (
-        "machine workcentre workcenter workcntr workctr wc centre center workstation station "
-        "resource equipment mach maschine arbeitsplatz postedecharge poste maquina",
-        IDENTIFIER,
-    ),
-    "duration": (
-        "duration processing process proc pt run plannedrun operationtime operationduration "
-        "optime opduration machining machinetime worktime plannedduration plannedtime "
-        "standardtime stdtime estimatedtime esttime cycletime time span dauer bearbeitungszeit "
-        "laufzeit duree duracion",
-        AMOUNT,
-    ),
-    "setup": ("setup plannedsetup settime plannedset changeover rustzeit", AMOUNT),
-    "step": (
-        "step sequence seq opseq opsequence operationseq operationsequence routingstep routestep "
-        "op oper opr operation task position pos vorgang arbeitsgang schritt etape",
-        IDENTIFIER,
-    ),
-    "release": (
-        "release released releasedate arrival arrived ready available earlieststart firststart "
-        "orderdate dateordered datereleased received freigabe",
-        MOMENT,
-    ),
-    "due": (
-        "due datedue deadline delivery required daterequired promised promise need needed "
-        "requested shipdate shipby liefertermin termin fallig falligkeit echeance delai",
-        MOMENT,
-    ),
-    "weight": (
-        "weight jobweight tardinessweight priorityweight importance penalty priority prio "
-        "gewichtung prioritat priorite prioridad",
-        ("",),
-    ),
-    "start": ("start actualstart started begin beginn debut", MOMENT),
-    "end": (
-        "end actualend actualfinish ended finish finished complete completed completion ende fin",
-        MOMENT,
-    ),
-}
-NAMES = {
-    stem + ending: (field, (first, second))
-    for field, (stems, endings) in VOCABULARY.items()
-    for first, stem in reversed(list(enumerate(stems.split())))
-    for second, ending in enumerate(endings)
-}
-for _vague in ("process", "proc", "run"):
-    del NAMES[_vague]
-
-BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
-CLOCK_FORM = re.compile(r"h+:mm(:ss)?")
-DATE_FORM = re.compile(r"([dmy])\1+[-./]([dmy])\2+[-./]([dmy])\3+")
 LONGEST_HEADER = 100
+LONGEST_WORD = max(map(len, WORDS)) + 1
+PLACES = {spelling: place for place, spelling in enumerate(WORDS)}
+JOINING = {"id", "no", "nr", "op", "wo", "mo", "wc", "dt"}
+"""The only words of two letters that are looked for within a longer one, as in OPNO."""
+UNKNOWN = "?"
+PIECES = ("piece", "unit", "product", "each", "cycle")
+WHOLES = ("lot", "batch", "job", "order", "operation")
 
-Rank = tuple[int, int]
+CAPITAL = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])")
+TOKEN = re.compile(r"[\u3400-\u9fff/]|[0-9]+|[^\W\d_\u3400-\u9fff]+")
+BRACKETS = re.compile(r"[(\[][^()\[\]]*[)\]]")
+PLURAL = re.compile(r"(?:(?<=ine)|(?<=rce)|(?<=sor)|(?<=ter)|(?<=tre))\(s\)")
+"""As in "Machine(s)", and not in "Time(s)"."""
+CLOCK_FORM = re.compile(r"h+:mm(:ss)?|(?P<short>m+(in)?:s(s|ec))", re.IGNORECASE)
+DATE_FORM = re.compile(r"([dmy])\1+[-./]([dmy])\2+[-./]([dmy])\3+", re.IGNORECASE)
+# "Std" is a standard in English, and an hour in German.
+GERMAN_HOURS = re.compile(r"(?<=[(\[/])std\b|(?<=[a-z]{4}[ _])std\.?$|(?<=in )std\b|^std\.?$", re.I)
 
 
-def squashed(header: str) -> str:
-    """`header` without case, accents, spaces and punctuation."""
-    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", header).casefold()))
+@dataclass(frozen=True)
+class Meaning:
+    field: str = ""
+    """One of `vocabulary/fields.toml`, or none."""
+    rank: tuple[int, ...] = ()
+    """How plainly the header names it: the lowest is the plainest."""
+    guess: str = ""
+    """The field that it would name without the words that are not known."""
+    words: frozenset[str] = frozenset()
+    unit: str | None = None
+    number: int | None = None
+    """As in "Machine 2"."""
+    pieces: int = 1
+    """How many a time is for, as in "min/100 pcs"."""
+    short_clock: bool = False
+    """Whether 1:30 is minutes and seconds."""
+
+    def has(self, *words: str) -> bool:
+        return not self.words.isdisjoint(words)
 
 
 @lru_cache(maxsize=4096)
-def recognise(header: str) -> tuple[str, Rank] | None:
-    """The field that `header` names, and how plainly: the lowest rank is the plainest."""
+def meaning_of(header: str) -> Meaning:
     if len(header) > LONGEST_HEADER:
-        return None
-    name, unit, remark = _parts(header)
-    if unit and name not in NAMES:
-        # "Hours" and "Run Hours" name a duration as "Time" and "Run Time" do.
-        name += "time"
-    found = NAMES.get(name)
-    # "Weight (kg)" is no tardiness weight, and "Time (min/piece)" no duration.
-    if found and remark and found[0] in ("duration", "weight"):
-        return None
-    return found
+        return Meaning()
+    text = PLURAL.sub("", unicodedata.normalize("NFKC", header))
+    clock = CLOCK_FORM.search(text)
+    text = GERMAN_HOURS.sub("hours", DATE_FORM.sub("", CLOCK_FORM.sub("", text)))
+    meaning = _read(text)
+    if not (meaning.field or meaning.has("each", "mass")) and BRACKETS.search(text):
+        # A remark in brackets does not change a name. It may change what a number measures.
+        bare = _read(BRACKETS.sub(" ", text))
+        if bare.field not in ("", "duration", "weight") or (bare.field and bare.has("priority")):
+            meaning = replace(bare, unit=meaning.unit)
+    if clock and clock["short"]:
+        return replace(meaning, unit="minutes", short_clock=True)
+    return meaning
 
 
 def unit_of(header: str) -> str | None:
-    return _parts(header)[1]
+    return meaning_of(header).unit
 
 
 def date_order_of(header: str) -> str | None:
@@ -117,17 +91,98 @@ def date_order_of(header: str) -> str | None:
     return "".join(found.groups()) if found else None
 
 
-def _parts(header: str) -> tuple[str, str | None, bool]:
-    """The name, the unit, and whether there is some other remark in brackets."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header[:LONGEST_HEADER])
-    spaced = CLOCK_FORM.sub("", spaced.lower())
-    remarks = [squashed(text.removeprefix("in ")) for text in BRACKETS.findall(spaced)]
-    words = [squashed(word) for word in re.split(r"[\s_/,-]+", BRACKETS.sub(" ", spaced))]
-    words = list(filter(None, words))
-    unit = next((UNIT_WORDS[remark] for remark in remarks if remark in UNIT_WORDS), None)
-    # A lone letter, as in the columns "m" and "d" of a paper's table, is not a unit.
-    if not unit and words and words[-1] in UNIT_WORDS and len("".join(words)) > 1:
-        unit = UNIT_WORDS[words.pop()]
-        if words[-1:] == ["in"]:
-            words.pop()
-    return "".join(words), unit, any(remark and remark not in UNIT_WORDS for remark in remarks)
+def in_plain_words(headers: Sequence[str]) -> list[str]:
+    """`headers`, with those that an ERP system uses in a sense of its own put plainly."""
+    keys = list(map(squashed, headers))
+    plain: dict[str, str] = {}
+    for system in SYSTEMS:
+        if any(set(map(squashed, signs)) <= set(keys) for signs in system["when"]):
+            plain |= {squashed(header): words for header, words in system["headers"].items()}
+    return [plain.get(key, header) for key, header in zip(keys, headers, strict=True)]
+
+
+def _read(text: str) -> Meaning:
+    spaced = CAPITAL.sub(" ", text).replace("%", " percent ")
+    tokens = [each if each == "/" else squashed(each) for each in TOKEN.findall(spaced)]
+    # A lone letter, as in the columns "m" and "d" of a paper's table, is not a word.
+    if len("".join(filter(str.isalpha, tokens)).encode()) < 2:
+        return Meaning()
+    places: dict[str, int] = {}
+    words: list[str] = []
+    for spelling in _spellings(list(filter(None, tokens))):
+        default = spelling if spelling.isdecimal() or spelling == "/" else UNKNOWN
+        for word in WORDS.get(spelling, default).split():
+            places.setdefault(word, PLACES.get(spelling, 0))
+            words.append(word)
+    words, pieces = _with_ratios([word for word in words if word != "filler"])
+    unit = next((word for word in reversed(words) if word in UNIT_WORDS), None)
+    number = next((int(word) for word in words if word.isdecimal()), None)
+    known = {"time" if word in UNIT_WORDS else word for word in words if not word.isdecimal()}
+    known -= {"/", "of"} if known - {"of", "number", "id"} else {"/"}
+    if "hourly" in known:
+        known.discard("time")
+    field, rank = _field(known - {UNKNOWN}, places)
+    meaning = Meaning(field, (number or 0, *rank), field, frozenset(known), unit, number, pieces)
+    return replace(meaning, field="") if UNKNOWN in known else meaning
+
+
+def _spellings(tokens: list[str]) -> tuple[str, ...]:
+    """Cuts a header into as few words as can be, and leaves as few tokens unknown as can be."""
+    text, stops = "".join(tokens), [0, *accumulate(map(len, tokens))]
+    token_at = dict(zip(stops, tokens, strict=False))
+    best: dict[int, tuple[int, int, tuple[str, ...]]] = {0: (0, 0, ())}
+
+    def cuts(begin: int) -> Iterator[tuple[int, str, bool]]:
+        for end in range(begin + 1, min(len(text), begin + LONGEST_WORD) + 1):
+            piece = text[begin:end]
+            plural = piece not in WORDS and len(piece) > 2 and end - 1 not in token_at
+            word = piece.removesuffix("s") if plural else piece
+            whole = begin in token_at and end in stops
+            if word in WORDS and (whole or len(word) > 2 or word in JOINING):
+                yield end, word, False
+        if token := token_at.get(begin):
+            yield begin + len(token), token, token not in WORDS
+
+    for begin in filter(best.__contains__, range(len(text))):
+        unknown, count, words = best[begin]
+        for end, word, strange in cuts(begin):
+            found = unknown + strange, count + 1, (*words, word)
+            best[end] = min(best.get(end, found), found)
+    return best[len(text)][2]
+
+
+def _with_ratios(words: list[str]) -> tuple[list[str], int]:
+    """Puts one word for "per piece" and for "pieces per hour". Also gives the 100 of "per 100"."""
+    for at, word in enumerate(words):
+        before, after = words[:at], words[at + 1 :]
+        if word in ("per", "/"):
+            pieces = int(after.pop(0)) if after and after[0].isdecimal() else 1
+            timed = any(each in UNIT_WORDS or each in ("time", "run") for each in before)
+            if not after or (after[0] in PIECES and (timed or word == "per")):
+                return [*before, "each", *after[1:]], pieces or 1
+            if after[0] in WHOLES and timed:
+                return [*before, "total", *after[1:]], 1
+            if after[0] in UNIT_WORDS and {*PIECES, "quantity", "rate"} & set(before):
+                rest = [each for each in before if each not in (*PIECES, "quantity")]
+                return [*rest, "hourly", *after], 1
+        # "Unit Time" is a time for each piece, and "Time Unit" is not.
+        elif word in ("unit", "piece") and "time" in after and "per" not in after:
+            return [*before, "each", *after], 1
+    return [word for word in words if word != "per"], 1
+
+
+def _field(words: set[str], places: dict[str, int]) -> tuple[str, tuple[int, ...]]:
+    for name, choices, also in GRAMMAR:
+        for choice, needed in enumerate(choices):
+            if needed <= words:
+                with suppress(ValueError):
+                    extras = sorted(map(also.index, words - needed), reverse=True)
+                    place = min(places.get(word, 0) for word in needed)
+                    return name, (choice, place, *extras)
+    return "", ()
+
+
+GRAMMAR = [
+    (each["name"], [set(words.split()) for words in each["any"].split(",")], each["also"].split())
+    for each in PATTERNS
+]

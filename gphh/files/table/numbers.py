@@ -9,9 +9,9 @@ import numpy as np
 
 from gphh.files import limits
 from gphh.files.findings import Findings, quoted
-from gphh.files.formats.sheet import Cell
-from gphh.files.table.columns import Column
-from gphh.files.table.headers import UNIT_WORDS
+from gphh.files.formats.sheet import Cell, cell_text
+from gphh.files.table.columns import Column, narrow
+from gphh.files.table.vocabulary import UNIT_WORDS, squashed
 from gphh.shop.instance import Floats
 from gphh.shop.time.timeline import UNITS
 
@@ -30,9 +30,16 @@ TO_PYTHON = {
     "point": str.maketrans("−", "-", "," + SPACERS),
     "comma": str.maketrans("−,", "-.", "." + SPACERS),
 }
-HOURS_MINUTES = re.compile(r"(-?)(?:(\d+) days?,? )?(\d+):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?")
-AMOUNT = re.compile(r"([\d.,]{1,30})\s?([a-z]+)\.?\s*")
+HOURS_MINUTES = re.compile(
+    r"(-?)(?:(\d+)(?: days?,?)? )?(\d+):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?"
+)
+AMOUNT = re.compile(r"([\d.,]{1,30})\s?([^\W\d]+)\.?\s*")
 WITH_UNITS = re.compile(rf"(?:{AMOUNT.pattern}){{1,4}}")
+ISO_DURATION = re.compile(
+    r"P(?!$)(?:([\d.,]+)D)?(?:T(?=\d)(?:([\d.,]+)H)?(?:([\d.,]+)M)?(?:([\d.,]+)S)?)?"
+)
+TRAILING_WORD = re.compile(r"\s*[^\W\d]+$")
+CUT_TIMESTAMP = re.compile(r"\d\d:\d\d[.,]\d")
 ENOUGH_VOTES = 1000
 
 
@@ -43,7 +50,7 @@ class BadCell(Exception):
 def parse_number(cell: Cell, decimal: str) -> float | None:
     if isinstance(cell, float):
         return cell
-    if not PATTERNS[decimal].fullmatch(cell):
+    if not PATTERNS[decimal].fullmatch(cell := narrow(cell)):
         return None
     try:
         return float(cell.translate(TO_PYTHON[decimal]))
@@ -60,23 +67,36 @@ def require_number(cell: Cell, decimal: str, kind: str = "a number") -> float:
     raise BadCell(f"is not {kind}")
 
 
-def parse_seconds(cell: Cell, decimal: str) -> float | None:
-    """A length of time that needs no unit from elsewhere: 1:30, 1:30:00, 90 min or 1h 30m."""
-    if isinstance(cell, float) or (cell[-1:].isdigit() and ":" not in cell):
+def parse_seconds(cell: Cell, decimal: str, day: float = UNITS["days"]) -> float | None:
+    """A length of time that needs no unit from elsewhere: 1:30, 1:30:00, 1h 30m or PT1H30M.
+
+    `day` is the seconds in "2 days" or P2D. Before a clock's hours, a day has 24 of them.
+    """
+    if isinstance(cell, float) or ((cell := narrow(cell))[-1:].isdigit() and ":" not in cell):
         return None
     if found := HOURS_MINUTES.fullmatch(cell):
         parts = [float((part or "0").replace(",", ".")) for part in found.groups()[1:]]
         seconds = ((parts[0] * 24 + parts[1]) * 60 + parts[2]) * 60 + parts[3]
         return -seconds if found[1] else seconds
-    if not WITH_UNITS.fullmatch(cell.lower()):
+    if found := ISO_DURATION.fullmatch(cell):
+        amounts = [(part, word) for part, word in zip(found.groups(), "dhms", strict=True) if part]
+        amounts, decimal = [(part.replace(",", "."), word) for part, word in amounts], "point"
+    elif WITH_UNITS.fullmatch(cell):
+        amounts = AMOUNT.findall(cell)
+    else:
         return None
     seconds = 0.0
-    for amount, word in AMOUNT.findall(cell.lower()):
-        number = parse_number(amount, decimal)
-        if number is None or word not in UNIT_WORDS:
+    for amount, word in amounts:
+        number, unit = parse_number(amount, decimal), UNIT_WORDS.get(squashed(word))
+        if number is None or unit is None:
             return None
-        seconds += number * UNITS[UNIT_WORDS[word]]
+        seconds += number * (day if unit == "days" else UNITS[unit])
     return round(seconds, 6)
+
+
+def refuse_cut_timestamp(cell: Cell) -> None:
+    if CUT_TIMESTAMP.fullmatch(cell_text(cell)):
+        raise BadCell("has lost its date and hour in a spreadsheet; export the file again")
 
 
 def decimal_mark(columns: Iterable[Column], separator: str, findings: Findings) -> str:
@@ -88,7 +108,7 @@ def decimal_mark(columns: Iterable[Column], separator: str, findings: Findings) 
             if sum(votes.values()) > ENOUGH_VOTES:
                 break
             if isinstance(cell, str) and ("," in cell or "." in cell):
-                number = cell.rstrip("abcdefghijklmnopqrstuvwxyz ")
+                number = TRAILING_WORD.sub("", narrow(cell))
                 fits = [mark for mark, pattern in PATTERNS.items() if pattern.fullmatch(number)]
                 if len(fits) == 1:
                     votes[fits[0]] += 1

@@ -1,79 +1,80 @@
-"""A table's names and steps: which job and centre each row belongs to, and in what order."""
+"""A table's rows in the order of its jobs' routes, by step numbers or by predecessors."""
 
+import heapq
 import re
 import unicodedata
-from dataclasses import dataclass
+from collections import Counter
 from functools import partial
+from itertools import groupby
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gphh.files import limits
-from gphh.files.findings import Findings, Unreadable, quoted
+from gphh.files.findings import Findings, Unreadable, quoted, quoted_list
 from gphh.files.formats.csv import unguarded
 from gphh.files.formats.sheet import Cell, cell_text
-from gphh.files.table.columns import Column, Table
+from gphh.files.table.columns import Column, Table, folded, items, narrow
 from gphh.files.table.numbers import BadCell, convert, parse_number
 from gphh.shop.instance import Floats, Ints
 from gphh.shop.orders import listing
 
 ROUNDED_NAME = re.compile(r"\d[.,]\d+E\+\d\d")
-LABELLED_STEP = re.compile(r"([^\W\d]{1,12}[-. ]?)(\d{1,9})")
+LABELLED_STEP = re.compile(r"(.{0,40}?)(\d{1,9})")
+NO_PREDECESSOR = ("0", "-1")
+
+Link = tuple[int, int]
+"""The rows of two operations, of which the first must end before the second starts."""
 
 
-@dataclass(frozen=True)
-class Routes:
-    jobs: tuple[str, ...]
-    """In order of first appearance."""
-    centres: tuple[str, ...]
-    """Sorted, M2 before M10, so that the order of the rows does not matter."""
-    steps: tuple[str, ...]
-    """[operations]"""
-    order: Ints
-    """[operations] The table's entry for each operation."""
-    bounds: Ints
-    """[jobs + 1]"""
-    centre: Ints
-    """[operations]"""
+def in_route_order(table: Table, findings: Findings) -> Table:
+    """The rows job by job and along each route, with a name for each job and step.
 
-
-def read_routes(table: Table, decimal: str, findings: Findings) -> Routes:
-    """Entries that have no job are reported and left out."""
-    names = _names(table, "job", findings)
-    jobs = {name: number for number, name in enumerate(filter(None, dict.fromkeys(names)))}
+    The rows of one operation's alternatives follow each other, and only they share a step.
+    Rows that have no job are reported and left out.
+    """
+    names = table.columns["job"] = spelled(table, "job", findings)
+    jobs = {name: number for number, name in enumerate(names.values)}
     if not jobs:
-        raise Unreadable(table.columns["job"].place, None, "there are no operations")
-    if alike := [group for group in _alike(list(jobs)).values() if len(group) > 1]:
-        findings.notes.append(
-            f"{listing(list(map(quoted, alike[0])))} are taken as different jobs."
-        )
-    job = np.array([jobs.get(name, -1) for name in names])
-    keys = _step_keys(table, decimal, findings)
-    order = np.argsort(job, kind="stable") if keys is None else np.lexsort((keys, job))
+        raise Unreadable(names.place, None, "there are no operations")
+    if groups := [group for group in alike(list(map(str, jobs))) if len(group) > 1]:
+        findings.notes.append(f"Taken as different jobs: {listed_groups(groups)}.")
+    job = np.array(names.read(lambda name: jobs.get(name, -1)))
+    keys, numbered = _step_keys(table, job, findings)
+    if "predecessor" in table.columns:
+        keys = _by_predecessors(table, job, keys, findings)
+    order = np.lexsort((keys, job))
     order = order[job[order] >= 0]
-    bounds = np.searchsorted(job[order], np.arange(len(jobs) + 1))
-    if keys is None:
-        steps = list(map(str, (np.arange(len(order)) - bounds[job[order]] + 1).tolist()))
+    if not np.array_equal(order, np.arange(len(job))):
+        table = table.taken(order.tolist())
+    job, keys = job[order], keys[order]
+    begins = np.append(True, (job[1:] != job[:-1]) | (keys[1:] != keys[:-1]))
+    if numbered:
+        steps = table.columns["step"]
+        table.columns["step"] = steps.holding(_labels(table, begins, findings))
     else:
-        column = table.columns["step"]
-        steps = [cell_text(column.cells[at]) for at in order.tolist()]
-        for at in np.flatnonzero((np.diff(job[order]) == 0) & (np.diff(keys[order]) == 0)):
-            first, again = order[at], order[at + 1]
-            cause = f"step {steps[at]} of job {quoted(names[first])} is repeated"
-            column.report(findings, again, f"{cause}: it is also in row {column.rows[first]}")
-    centres, centre = _centres(table, findings)
-    return Routes(tuple(jobs), centres, tuple(steps), order, bounds, centre[order])
+        count = np.cumsum(begins)
+        position = count - count[np.searchsorted(job, job)] + 1
+        numerals = [str(number) for number in range(position.max() + 1)]
+        cells: list[Cell] = [numerals[at] for at in position.tolist()]
+        table.use("step", Column("", cells, names.place, table.columns["machine"].rows))
+    return table
 
 
-def _names(table: Table, field: str, findings: Findings) -> list[str]:
+def spelled(table: Table, field: str, findings: Findings) -> Column:
+    """The column of a field as names. Those that cannot be one are reported."""
     column = table.columns[field]
-    spelled = {cell: unicodedata.normalize("NFC", cell_text(cell)) for cell in set(column.cells)}
-    if table.separator:
-        spelled = {cell: unguarded(name) for cell, name in spelled.items()}
-    faults = {cell: fault for cell, name in spelled.items() if (fault := _fault(name))}
+    names = {cell: name_in(table, cell) for cell in set(column.cells)}
+    faults = {cell: fault for cell, name in names.items() if (fault := _fault(name))}
     for at, cell in enumerate(column.cells if faults else ()):
         if cell in faults:
             column.report(findings, at, f"the {field} {faults[cell]}")
-    return [spelled[cell] for cell in column.cells]
+    return column.holding(names[cell] for cell in column.cells)
+
+
+def name_in(table: Table, cell: Cell) -> str:
+    name = unicodedata.normalize("NFC", cell_text(cell))
+    return unguarded(name) if table.separator else name
 
 
 def _fault(name: str) -> str | None:
@@ -86,74 +87,204 @@ def _fault(name: str) -> str | None:
     return None
 
 
-def folded(name: str) -> str:
-    """What is left of a name without letter case, repeated spaces and a final full stop."""
-    return " ".join(unicodedata.normalize("NFKC", name).casefold().split()).removesuffix(".")
-
-
-def _alike(names: list[str]) -> dict[str, list[str]]:
+def alike(names: list[str]) -> list[list[str]]:
+    """The different `names`, grouped where only case and spaces tell them apart."""
     groups: dict[str, list[str]] = {}
-    for name in dict.fromkeys(names):
+    for name in names:
         groups.setdefault(folded(name), []).append(name)
-    return groups
+    return list(groups.values())
 
 
-def _centres(table: Table, findings: Findings) -> tuple[tuple[str, ...], Ints]:
-    names = _names(table, "machine", findings)
-    groups = _alike(names)
-    if len(groups) > limits.CENTRES:
-        cause = f"there are {len(groups):,} centres, over the limit of {limits.CENTRES:,}"
-        raise Unreadable(table.columns["machine"].place, None, cause)
-    for group in groups.values():
-        if len(group) > 1:
-            findings.notes.append(f"{listing(list(map(quoted, group)))} are taken as one centre.")
-    ordered = [groups[key] for key in sorted(groups, key=_natural)]
-    number = {name: centre for centre, group in enumerate(ordered) for name in group}
-    return tuple(group[0] for group in ordered), np.array([number[name] for name in names])
+def listed_groups(groups: list[list[str]]) -> str:
+    more = f"; and {len(groups) - 3:,} more such" if len(groups) > 3 else ""
+    return "; ".join(map(quoted_list, groups[:3])) + more
 
 
-def _natural(name: str) -> str:
-    return re.sub(r"\d+", lambda digits: digits[0].zfill(20), name)
-
-
-def _step_keys(table: Table, decimal: str, findings: Findings) -> Floats | None:
-    """What to sort each route by, or None to keep the order of the rows."""
-    column = table.columns.get("step")
-    if column is None:
-        return None
-    cells = set(column.cells) - {""}
-    if any(_step_number(decimal, cell) is not None for cell in cells):
-        keys = convert(column, partial(_numbered_step, decimal), findings)
-    elif _is_labelled(cells):
-        keys = convert(column, lambda cell: float(LABELLED_STEP.sub(r"\2", str(cell))), findings)
-    else:
-        table.others.append(table.columns.pop("step"))
-        findings.notes.append(
-            f"{quoted(column.header)} holds no step numbers, so the rows give the order."
+def _step_keys(table: Table, job: Ints, findings: Findings) -> tuple[Floats, bool]:
+    """What to sort each route by, and whether it comes from numbers in the step column."""
+    rows = np.arange(len(job), dtype=float)
+    columns = [table.columns["step"], *table.rivals("step")] if "step" in table.columns else []
+    # Some systems export a sequence that is 0 throughout, beside the column that counts.
+    columns = [each for each in columns if set(map(cell_text, each.values)) != {"0"}]
+    ordering = [each for each in columns if _is_numbered(each, job)]
+    complete = [each for each in ordering if "" not in each.cells] or ordering
+    varied = [each for each in complete if len(each.values) > 1] or complete
+    if varied:
+        if varied[0] is not table.columns["step"]:
+            table.use("step", varied[0])
+        varied[0].report_missing(findings, "step")
+        plain = any(_number(cell) is not None for cell in varied[0].values)
+        return convert(varied[0], partial(_step_number, plain), findings), True
+    if not columns:
+        table.set_aside("step", "")
+        return rows, False
+    column = columns[0]
+    if "predecessor" not in table.columns:
+        findings.notes.append(f"{column} holds no step numbers, so the rows give the order.")
+    words, centres = (
+        np.array(column.cells, object),
+        np.array(table.columns["machine"].cells, object),
+    )
+    again = (job[1:] == job[:-1]) & (words[1:] == words[:-1]) & (centres[1:] != centres[:-1])
+    again = np.append(False, again & (words[1:] != ""))
+    if column.named or column.meaning.has("sequence", "id"):
+        return np.cumsum(~again, dtype=float), False
+    if again.any():
+        findings.warn(
+            f"rows of a job with the same {column}, such as row {column.rows[again.argmax()]}, "
+            f"run one after another; {column.flag('step')} makes them alternatives."
         )
-        return None
-    report_missing(column, "step", findings)
-    return keys
+    return rows, False
 
 
-def _step_number(decimal: str, cell: Cell) -> float | None:
-    number = parse_number(cell, decimal)
-    return parse_number(cell, "point") if number is None else number
+def _number(cell: Cell) -> float | None:
+    number = parse_number(cell, "point")
+    return parse_number(cell, "comma") if number is None else number
 
 
-def _numbered_step(decimal: str, cell: Cell) -> float:
-    if (number := _step_number(decimal, cell)) is None:
+def _is_numbered(column: Column, job: Ints) -> bool:
+    """Whether the steps are numbers, or in each job one label and a number, as OP10 is."""
+    if any(_number(cell) is not None for cell in column.values):
+        return True
+    found = {cell: LABELLED_STEP.fullmatch(narrow(str(cell))) for cell in column.values}
+    stems = {cell: match[1].lower() for cell, match in found.items() if match}
+    if len(stems) < len(found):
+        return False
+    pairs = {(at, stems[cell]) for at, cell in zip(job.tolist(), column.cells, strict=True) if cell}
+    return len(pairs) == len({at for at, _ in pairs})
+
+
+def _step_number(plain: bool, cell: Cell) -> float:
+    if not plain and (found := LABELLED_STEP.fullmatch(narrow(str(cell)))):
+        return float(found[2])
+    if (number := _number(cell)) is None:
         raise BadCell("is not a number, as the other steps are")
     return number
 
 
-def _is_labelled(cells: set[Cell]) -> bool:
-    """Whether the steps are one word and a number, such as OP10 and OP20."""
-    found = [LABELLED_STEP.fullmatch(str(cell)) for cell in cells]
-    return all(found) and len({each[1].lower() for each in found if each}) == 1
+def _labels(table: Table, begins: NDArray[np.bool_], findings: Findings) -> list[Cell]:
+    """Rows with one step number are alternatives, unless they name different operations."""
+    steps, jobs = table.columns["step"], table.columns["job"].cells
+    labels: list[Cell] = list(steps.read(lambda cell: narrow(cell_text(cell))))
+    rivals = [each for each in table.rivals("step") if not each.meaning.has("id", "position")]
+    names = next((each for each in rivals if each.meaning.has("operation")), None)
+    branched, seen = [], {}
+    for at in np.flatnonzero(~begins).tolist():
+        if begins[at - 1]:
+            seen = {names.cells[at - 1] if names else "": labels[at - 1]}
+        name = names.cells[at] if names else ""
+        if name not in seen:
+            seen[name] = f"{next(iter(seen.values()))}-{len(seen) + 1}"
+            branched.append(jobs[at])
+        labels[at] = seen[name]
+    if branched:
+        findings.warn(
+            f"operations with the same {steps} in jobs {quoted_list(branched)} run one after "
+            f"another; {steps.flag('step')} makes them alternatives."
+        )
+    return labels
 
 
-def report_missing(column: Column, field: str, findings: Findings) -> None:
-    for at, cell in enumerate(column.cells):
-        if cell == "":
-            column.report(findings, at, f"the {field} is missing")
+def _by_predecessors(table: Table, job: Ints, keys: Floats, findings: Findings) -> Floats:
+    """Keys that put each operation after its predecessors, and otherwise as `keys` does."""
+    column = table.columns["predecessor"]
+    links, between_jobs = _links(table, job, findings)
+    places = list(zip(job.tolist(), keys.tolist(), strict=True))
+    waits = Counter[tuple[int, float]]()
+    followers: dict[tuple[int, float], list[tuple[int, float]]] = {}
+    for first, second in {(places[a], places[b]) for a, b in links if job[a] == job[b]}:
+        followers.setdefault(first, []).append(second)
+        waits[second] += 1
+    position: dict[tuple[int, float], int] = {}
+    names, branched = table.columns["job"].values, []
+    for number, group in groupby(sorted(set(places)), key=lambda place: place[0]):
+        route = list(group)
+        ready = [place for place in route if not waits[place]]
+        linked = len(ready) < len(route)
+        while ready:
+            branched += [names[number]] * (linked and len(ready) > 1)
+            position[place := heapq.heappop(ready)] = len(position)
+            for follower in followers.get(place, ()):
+                waits[follower] -= 1
+                if not waits[follower]:
+                    heapq.heappush(ready, follower)
+    stuck: dict[int, list[int]] = {}
+    for at, place in enumerate(places):
+        if place not in position:
+            stuck.setdefault(place[0], []).append(at)
+    for number, rows in stuck.items():
+        cause = f"the predecessors in job {quoted(names[number])} go round in a circle"
+        column.report(
+            findings, rows[0], f"{cause}: rows {listing([column.rows[at] for at in rows])}"
+        )
+    if branched:
+        findings.warn(
+            f"by {column}, operations of jobs {quoted_list(branched)} could run side by side; "
+            "gphh runs a job's operations one after another."
+        )
+    keys = np.array([position.get(place, -at - 1) for at, place in enumerate(places)], float)
+    _as_parents(table, between_jobs, findings)
+    return keys
+
+
+def _links(table: Table, job: Ints, findings: Findings) -> tuple[list[Link], list[Link]]:
+    """Those between operations, and those between jobs. A cell may name steps or whole jobs."""
+    column = table.columns["predecessor"]
+
+    def key(cell: Cell) -> Cell:
+        number = parse_number(cell, "point")
+        return folded(cell_text(cell)) if number is None else number
+
+    def parts(cell: Cell) -> list[Cell]:
+        spaced = cell_text(cell).split()
+        many = len(spaced) > 1 and all(map(str.isdecimal, spaced))
+        return [key(part) for part in (spaced if many else items(cell))]
+
+    wanted = column.read(parts)
+    named = {part for each in wanted for part in each}
+    ids = [table.columns[name] for name in ("step", "id", "job") if name in table.columns]
+    ids += [*table.rivals("step"), *table.rivals("id")]
+    if column.meaning.has("job", "order") or column.place != table.columns["machine"].place:
+        ids = [table.columns["job"]]
+    target = max(ids, key=lambda each: len(named & set(map(key, each.values))))
+    within: dict[tuple[int, Cell], int] = {}
+    anywhere: dict[Cell, dict[int, int]] = {}
+    for at, (number, name) in enumerate(zip(job.tolist(), target.read(key), strict=True)):
+        within[number, name] = anywhere.setdefault(name, {})[number] = at
+    links, unknown, of_jobs = [], [], target is table.columns["job"]
+    for at, number in enumerate(job.tolist()):
+        for part in wanted[at]:
+            if (number, part) in within and not of_jobs:
+                links.append((within[number, part], at))
+            elif len(anywhere.get(part, ())) == 1 and (of_jobs or len(anywhere) == len(within)):
+                links += [(first, at) for first in anywhere[part].values()]
+            elif cell_text(part) not in NO_PREDECESSOR:
+                unknown.append(at)
+    if unknown:
+        findings.warn(
+            f"{column} names operations that are not in the file, which are taken as done: "
+            f"rows {listing(list(dict.fromkeys(column.rows[at] for at in unknown)))}."
+        )
+    between = [(first, second) for first, second in links if job[first] != job[second] or of_jobs]
+    return ([], between) if of_jobs else (links, between)
+
+
+def _as_parents(table: Table, links: list[Link], findings: Findings) -> None:
+    """A job that another one waits for becomes its component. It can have only one parent."""
+    if not links:
+        return
+    column, names = table.columns["predecessor"], table.columns["job"].cells
+    given = table.columns.get("parent")
+    parents = dict(zip(names, given.spread(names).cells, strict=True)) if given else {}
+    lost = []
+    for first, second in links:
+        parents[names[first]] = parents.get(names[first]) or names[second]
+        if parents[names[first]] != names[second]:
+            lost.append(column.rows[second])
+    table.columns["parent"] = (given or column).holding(parents.get(name, "") for name in names)
+    findings.notes.append(f"A job whose {column} is in another job waits until that is complete.")
+    if lost:
+        findings.warn(
+            f"only one job can wait for another, so {column} does not hold in rows "
+            f"{listing(sorted(set(lost)))}."
+        )

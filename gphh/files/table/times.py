@@ -1,7 +1,8 @@
-"""A table's times and durations as clock time, and the timeline that they share."""
+"""A table's times as clock time, and the timeline that they share with its durations."""
 
 import re
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date, datetime, time, timedelta
 from functools import cache, partial
@@ -11,19 +12,28 @@ import numpy as np
 from gphh.files.findings import Findings, quoted
 from gphh.files.formats.sheet import Cell, cell_text
 from gphh.files.options import Hints
-from gphh.files.table.columns import Column
-from gphh.files.table.headers import TIME_FIELDS, date_order_of, squashed, unit_of
-from gphh.files.table.numbers import BadCell, convert, parse_number, parse_seconds, require_number
+from gphh.files.shop_file import Shop
+from gphh.files.table.columns import Column, Table, narrow
+from gphh.files.table.durations import DAY, LENGTHS, WORK, Lengths, length, stated_unit
+from gphh.files.table.headers import TIME_FIELDS, date_order_of
+from gphh.files.table.numbers import (
+    CUT_TIMESTAMP,
+    BadCell,
+    convert,
+    parse_number,
+    parse_seconds,
+    refuse_cut_timestamp,
+)
 from gphh.shop.instance import Floats
+from gphh.shop.orders import DueAssumption
 from gphh.shop.time.dates import DATE_ORDERS, WRITTEN, needs_order, parse_date
 from gphh.shop.time.timeline import UNITS, Timeline
 
-LENGTHS: tuple[str, ...] = ("duration", "setup")
-NOT_YET = {"-", "–", "n/a", "na", "null", "none", "nan", "nat"}
-"""What exports put in the start or end of an operation that has none."""
-CUT_TIMESTAMP = re.compile(r"\d\d:\d\d[.,]\d")
-DATE_HEADER = re.compile("date|datum|termin")
+MOMENTS = (*TIME_FIELDS, "last end")
 COMPACT_DATE = re.compile(r"(20\d\d)(0[1-9]|1[0-2])([0-3]\d)")
+CHINESE_DATE = re.compile(r"(\d{4})年(\d\d?)月(\d\d?)日\s*")
+TIME_OF_DAY = re.compile(r":|\dT\d|\d\s*[ap]\.?m\b", re.IGNORECASE)
+IN_DAYS = re.compile(r"[\d\s](d|days?|tage?|jours?|d[ií]as?|天)(?!,? \d+:)(\b|T)", re.IGNORECASE)
 SERIAL_EPOCH = datetime(1899, 12, 30)
 SERIALS = (36_526, 73_051)
 """A spreadsheet's day numbers for the years 2000 to 2099."""
@@ -36,33 +46,33 @@ DateReader = Callable[[Cell], datetime | None]
 @dataclass(frozen=True)
 class Times:
     timeline: Timeline
-    values: dict[str, Floats]
-    """[operations] By field, for the columns that there are. NaN where a cell is empty or bad."""
+    moments: dict[str, Floats]
+    """[rows] By field, for the columns that there are. NaN where a cell is empty or bad."""
+    lengths: Lengths
 
 
-def read_times(columns: dict[str, Column], decimal: str, hints: Hints, findings: Findings) -> Times:
-    moments = {name: _cleared(name, columns[name]) for name in TIME_FIELDS if name in columns}
+def read_times(table: Table, decimal: str, shop: Shop, hints: Hints, findings: Findings) -> Times:
+    columns = table.columns
+    moments = {name: _in_plain_digits(columns[name]) for name in MOMENTS if name in columns}
     lengths = {name: columns[name] for name in LENGTHS if name in columns}
-    unit = hints.duration_unit or next(filter(None, map(_header_unit, lengths.values())), None)
-    moments = _with_numbered_dates(moments, decimal, unit, findings)
+    written = hints.duration_unit or stated_unit(table)
+    moments = _with_numbered_dates(moments, decimal, written, findings)
     order = hints.date_order or _date_order(moments.values(), findings)
     as_date = cache(lambda cell: parse_date(cell_text(cell), order or "dmy"))
-    origin = _origin(moments, as_date, hints, findings)
-    if unit is None:
-        unit = _implied_unit(lengths, moments, bool(origin), decimal, findings)
+    origin = _origin(moments, as_date, shop, hints, findings)
+    if written is None:
+        written = _implied_unit(lengths, moments, bool(origin), decimal, findings)
+    unit = _unit_for_days(table, written, shop, findings)
     # Where the unit or the order is in doubt, any will do to find the other problems.
-    timeline = Timeline(unit, origin, date_order=order)
+    timeline = shop.timeline(unit, origin, order, findings)
     values = {}
-    for name, column in lengths.items():
-        own = unit if name == "duration" else unit_of(column.header) or unit
-        parse = partial(_length, decimal, own, unit, "a number or h:mm")
-        values[name] = convert(column, parse, findings, signed=False)
     for name, column in moments.items():
-        if origin:
-            parse = partial(_since_origin, timeline, as_date)
+        if not origin:
+            own = column.meaning.unit or written
+            parse = partial(_number, decimal, own, unit, shop.working_day())
         else:
-            own = unit_of(column.header) or unit
-            parse = partial(_length, decimal, own, unit, "a number or a date")
+            read = _due_reader(column, as_date, hints, findings) if name == "due" else as_date
+            parse = partial(_since_origin, timeline, read)
         values[name] = convert(column, parse, findings)
         if np.isnan(values[name]).all():
             _suggest_leaving_out(name, column, findings)
@@ -71,13 +81,87 @@ def read_times(columns: dict[str, Column], decimal: str, hints: Hints, findings:
     if origin:
         in_doubt = not order and any(map(_is_open, _distinct(moments.values())))
         findings.facts["date_order"] = "not known" if in_doubt else DATE_ORDERS[order or "ymd"]
-    if lengths and "minutes" in map(_header_unit, lengths.values()):
-        _note_colons(lengths.values(), findings)
-    return Times(timeline, values)
+    else:
+        _note_mixed_units(table, moments, written, findings)
+    forced = hints.duration_unit is not None
+    reader = Lengths(table, decimal, written, unit, forced, shop.working_day, findings)
+    return Times(timeline, values, reader)
+
+
+def moments_on(timeline: Timeline, column: Column, decimal: str, findings: Findings) -> Floats:
+    """[rows] The clock times of a column in another file, on a timeline that is already known."""
+    if timeline.origin is None:
+        return convert(column, partial(_number, decimal, None, timeline.unit, DAY), findings)
+    order = _date_order([column], findings)
+    read = partial(_since_origin, timeline, lambda cell: parse_date(cell_text(cell), order))
+    return convert(column, read, findings)
+
+
+def _in_plain_digits(column: Column) -> Column:
+    if all(cell_text(cell).isascii() for cell in column.values):
+        return column
+    plain = column.read(
+        lambda cell: CHINESE_DATE.sub(r"\1/\2/\3 ", narrow(cell_text(cell))).strip()
+    )
+    return column.holding(plain)
 
 
 def _header_unit(column: Column) -> str | None:
-    return unit_of(column.header)
+    return column.meaning.unit
+
+
+def _unit_for_days(table: Table, written: str | None, shop: Shop, findings: Findings) -> str | None:
+    """Days of work are not days on the clock, so a file that counts in them is planned in hours."""
+    days = {shop.working_day(str(centre)) for centre in table.columns["machine"].values}
+    if days <= {DAY}:
+        return written
+    columns = [column for name, column in table.columns.items() if name in (*WORK, "unit")]
+    if shop.day_hours is None and (
+        written == "days"
+        or any(column.meaning.unit == "days" for column in columns)
+        or any(IN_DAYS.search(f" {cell}") for column in columns for cell in column.values[:1000])
+    ):
+        hours = " or ".join(f"{day / UNITS['hours']:g}" for day in sorted(days))
+        findings.assume(f"A day of work is taken as {hours} hours; --day-hours 24 changes that.")
+    return "hours" if written == "days" else written
+
+
+def _note_mixed_units(
+    table: Table, moments: dict[str, Column], written: str | None, findings: Findings
+) -> None:
+    units = {table.columns[name].meaning.unit for name in LENGTHS if name in table.columns} - {None}
+    mixed = len(units) > 1 or ("unit" in table.columns and len(table.columns["unit"].values) > 1)
+    if mixed and not all(map(_header_unit, moments.values())):
+        findings.assume(
+            f"The durations come in several units, and the other times are taken in {written}; "
+            "a unit in their header, as in 'due (h)', changes that."
+        )
+
+
+def _due_reader(
+    column: Column, as_date: DateReader, hints: Hints, findings: Findings
+) -> DateReader:
+    """Gives a due date without a time the time of --due-time, or else the end of its day."""
+    cells = column.values
+    days = {cell for cell in cells if not TIME_OF_DAY.search(cell_text(cell))}
+    if not days and all((moment := as_date(cell)) and moment.time() == time() for cell in cells):
+        if hints.due_time is None:
+            text = "Every due date is at 00:00; --due-time 24:00 makes it the end of that day."
+            findings.assume(text, DueAssumption)
+        else:
+            days = set(cells)
+    elif days and hints.due_time is None and hints.due_factor is None:
+        text = "A due date without a time is the end of that day; --due-time HH:MM changes that."
+        findings.assume(text, DueAssumption)
+    shift = timedelta(days=1) if hints.due_time is None else hints.due_time
+
+    def read(cell: Cell) -> datetime | None:
+        moment = as_date(cell)
+        with suppress(OverflowError):
+            return moment + shift if moment and cell in days else moment
+        return moment
+
+    return read
 
 
 def _distinct(columns: Iterable[Column]) -> dict[Cell, Column]:
@@ -85,38 +169,21 @@ def _distinct(columns: Iterable[Column]) -> dict[Cell, Column]:
     return {cell: column for column in columns for cell in column.cells if cell != ""}
 
 
-def _cleared(name: str, column: Column) -> Column:
-    if name not in ("start", "end"):
-        return column
-    cells = ["" if str(cell).lower() in NOT_YET else cell for cell in column.cells]
-    return replace(column, cells=cells)
-
-
-def _length(decimal: str, own: str | None, unit: str | None, kind: str, cell: Cell) -> float:
-    """A cell in `unit`, where a plain number is in the unit `own`."""
-    if (number := parse_number(cell, decimal)) is not None:
-        return number * UNITS[own] / UNITS[unit] if own and unit and own != unit else number
-    if (seconds := parse_seconds(cell, decimal)) is not None:
-        return seconds / UNITS[unit or "minutes"]
-    _refuse_cut_timestamp(cell)
-    return require_number(cell, decimal, kind)
+def _number(decimal: str, own: str | None, unit: str | None, day: float, cell: Cell) -> float:
+    return length(decimal, own, unit, day, cell, "a number or a date")
 
 
 def _since_origin(timeline: Timeline, as_date: DateReader, cell: Cell) -> float:
     moment = as_date(cell)
     if moment is None:
-        _refuse_cut_timestamp(cell)
+        refuse_cut_timestamp(cell)
         if timeline.date_order and needs_order(cell_text(cell)):
             raise BadCell(f"is not a date with the {DATE_ORDERS[timeline.date_order]}")
         raise BadCell("is not a date, as the file's other times are")
-    if timeline.origin and bool(moment.tzinfo) != bool(timeline.origin.tzinfo):
+    mixed = timeline.origin and bool(moment.tzinfo) != bool(timeline.origin.tzinfo)
+    if mixed and not timeline.zone and TIME_OF_DAY.search(cell_text(cell)):
         raise BadCell(f"has {'a' if moment.tzinfo else 'no'} time zone, unlike other times here")
     return timeline.read(moment)
-
-
-def _refuse_cut_timestamp(cell: Cell) -> None:
-    if CUT_TIMESTAMP.fullmatch(cell_text(cell)):
-        raise BadCell("has lost its date and hour in a spreadsheet; export the file again")
 
 
 def _suggest_leaving_out(name: str, column: Column, findings: Findings) -> None:
@@ -163,11 +230,11 @@ def _numbered_dates(
 ) -> dict[Cell, str]:
     if all(COMPACT_DATE.fullmatch(cell_text(cell)) for cell in numbers):
         return {cell: COMPACT_DATE.sub(r"\1-\2-\3", cell_text(cell)) for cell in numbers}
-    headed = any(DATE_HEADER.search(squashed(column.header)) for column in columns)
+    headed = any(column.meaning.has("date") for column in columns)
     with_hours = not all(number.is_integer() for number in numbers.values())
     if unit and max(numbers.values()) < SERIALS[1] and (headed or with_hours):
         return {
-            cell: str(SERIAL_EPOCH + timedelta(seconds=round(days * UNITS["days"])))
+            cell: str(SERIAL_EPOCH + timedelta(seconds=round(days * DAY))).removesuffix(" 00:00:00")
             for cell, days in numbers.items()
         }
     return {}
@@ -180,7 +247,7 @@ def _date_order(columns: Iterable[Column], findings: Findings) -> str | None:
     if not cells:
         return None
     for column in columns:
-        if (declared := date_order_of(column.header)) in DATE_ORDERS:
+        if (declared := date_order_of(column.label or column.header)) in DATE_ORDERS:
             return declared
     leads = [tuple(map(int, re.findall(r"\d+", str(cell))[:2])) for cell in cells]
     day_first = sum(first > 12 >= second for first, second in leads)
@@ -217,7 +284,7 @@ def _note_short_years(texts: Iterable[str], order: str, findings: Findings) -> N
 
 
 def _origin(
-    moments: dict[str, Column], as_date: DateReader, hints: Hints, findings: Findings
+    moments: dict[str, Column], as_date: DateReader, shop: Shop, hints: Hints, findings: Findings
 ) -> datetime | None:
     """The midnight before the first release or start, or None where most times are numbers."""
     cells = _distinct(moments.values())
@@ -229,11 +296,14 @@ def _origin(
     if not dates or numbers > len(dates):
         return None
     zoned = [moment for moment in dates if moment.tzinfo]
-    zone = zoned[0].tzinfo if len(zoned) * 2 > len(dates) else None
-    if zone and len({moment.utcoffset() for moment in zoned}) > 1:
+    timed = sum(bool(TIME_OF_DAY.search(cell_text(cell))) for cell in cells) if zoned else 0
+    zone = zoned[0].tzinfo if len(zoned) * 2 > timed else None
+    if zone and not shop.zone and len({moment.utcoffset() for moment in zoned}) > 1:
         findings.notes.append(f"The times have several UTC offsets; all are given in {zone}.")
     early = _distinct(moments[name] for name in ("release", "start") if name in moments)
     days = [moment.date() for moment in list(filter(None, map(as_date, early))) or dates]
+    if not early and hints.release is None:
+        days.append(date.today())
     return datetime.combine(min(days), time(), zone)
 
 
@@ -265,11 +335,3 @@ def _implied_unit(
     cause = f"{column.header} {quoted(plain)} needs a unit, since {beside}; {UNIT_ADVICE}"
     column.report(findings, column.cells.index(plain), cause)
     return None
-
-
-def _note_colons(lengths: Iterable[Column], findings: Findings) -> None:
-    """Under a header that says minutes, 1:30 might have been meant as minutes and seconds."""
-    for cell in _distinct(lengths):
-        if isinstance(cell, str) and cell.count(":") == 1:
-            findings.notes.append(f"Durations such as {quoted(cell)} are read as hours:minutes.")
-            return

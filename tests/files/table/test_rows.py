@@ -92,10 +92,10 @@ def test_columns_can_be_named():
 def test_doubtful_columns_are_told():
     text = "Job,Lot,Machine,Run Time,Setup Time,Weight (kg),Priority\nA,L1,M,5,2,80,3\n"
     book = read(text)
-    assert (book.instance.duration[0], book.instance.weight[0]) == (5, 3)
-    for flag in ("--column job=", "setup=Setup Time", "--column weight="):
+    assert (book.instance.duration[0], book.instance.weight[0]) == (7, 3)
+    for flag in ("--column job=Lot", "--column setup=", "--priority low-first"):
         assert flag in told(book)
-    assert read(text, columns={"setup": "Setup Time"}).instance.duration[0] == 7
+    assert read(text, columns={"setup": ""}).instance.duration[0] == 5
 
 
 def test_due_dates_are_made_where_there_are_none():
@@ -151,7 +151,7 @@ def test_a_last_row_without_a_line_break_is_pointed_out():
 
 
 def test_a_column_that_was_guessed_wrongly_can_be_left_out():
-    text = "job,machine,duration,Completed\nA,M,1,yes\nB,M,1,no\n"
+    text = "job,machine,duration,End\nA,M,1,left\nB,M,1,right\n"
     assert "--column end=" in refusal(text)
     assert read(text, columns=["end="]).record is None
 
@@ -163,7 +163,7 @@ def test_a_column_that_was_guessed_wrongly_can_be_left_out():
         (" \n,,\n", "empty"),
         (HEADER, "no operations"),
         (b"%PDF-1.7 \xff", "a PDF"),
-        (b"\xd0\xcf\x11\xe0\xa1\xb1", ".xls"),
+        (b"\xd0\xcf\x11\xe0\xa1\xb1", "not a workbook"),
         (bytes(range(256)), "damaged"),
         ("<html><table></table></html>", "HTML"),
         ("Dear all,\nthe lathe is down.\n", "neither an order table nor a benchmark"),

@@ -76,7 +76,7 @@ def test_day_and_month_are_never_guessed():
     ],
 )
 def test_a_time_unlike_the_others_is_refused(due, cause):
-    message = refusal(HEAD + f"A;M;5;13/01/2024;14/01/2024\nB;M;5;15/01/2024;{due}\n")
+    message = refusal(HEAD + f"A;M;5;13/01/2024;14/01/2024 9:00\nB;M;5;15/01/2024;{due}\n")
     assert message.startswith("orders.csv, row 3: due")
     assert cause in message
 
@@ -106,7 +106,7 @@ def test_a_date_and_its_time_in_two_columns():
 
 def test_jobs_without_a_release():
     text = "job,machine,Minutes,due\nA,M,5,2024-03-04 12:00\n"
-    assert "taken as 2024-03-04 00:00; --release" in told(read(text))
+    assert "taken as 2024-03-04 00:00, the earliest due day; --now" in told(read(text))
     assert rows(read(text, release="2024-03-01 06:00"))[0][4] == datetime(2024, 3, 1, 6)
 
 

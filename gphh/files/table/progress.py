@@ -1,0 +1,218 @@
+"""How far each operation has come: its status, the step that its job is at, and pieces done."""
+
+import re
+from functools import partial
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gphh.files.findings import Findings, Unreadable, column_flag, counted, quoted, quoted_list
+from gphh.files.formats.sheet import Cell, cell_text
+from gphh.files.table.columns import Column, Table, answer, folded, narrow
+from gphh.files.table.headers import JOB_FIELDS
+from gphh.files.table.numbers import convert, parse_number, require_number
+from gphh.files.table.vocabulary import STATES, squashed
+from gphh.shop.instance import Floats
+
+ORDER = ("open", "unknown", "held", "running", "finished", "cancelled")
+"""Of several states for one row, the last of these holds."""
+GONE = ("finished", "cancelled")
+WORD = re.compile(r"[^\W\d_]+")
+COUNTED = re.compile(r"(?<=\d)\s*([^\W\d]+\.?|%)$")
+
+Mask = NDArray[np.bool_]
+
+
+def state_of(cell: Cell) -> str:
+    """One of `ORDER`. A cell may have several words, as "REL PRT CNF" has."""
+    text = cell_text(cell)
+    if answer(cell) == "none":
+        return "open"
+    words = WORD.findall(text)
+    whole = STATES.get(squashed("".join(words)))
+    found = {whole} if whole else {STATES.get(squashed(word)) for word in words}
+    if "unless" in found:
+        return "open"
+    # "Setup complete" is no finished operation, while a list of codes may have unknown ones.
+    if None in found and not (text.isupper() and all(len(word) < 5 for word in words)):
+        found -= {"finished"}
+    return next((state for state in reversed(ORDER) if state in found), "unknown")
+
+
+def is_ticked(column: Column) -> bool:
+    """Whether it holds nothing but yes and no."""
+    return all(answer(cell) or cell_text(cell) in "01" for cell in column.values)
+
+
+def _states(column: Column) -> list[str]:
+    if column.meaning.has("done", "cancelled") and is_ticked(column):
+        state = "cancelled" if column.meaning.has("cancelled") else "finished"
+        return column.read(
+            lambda cell: state if answer(cell) == "yes" or cell in ("1", 1.0) else "open"
+        )
+    return column.read(state_of)
+
+
+def _status_columns(table: Table) -> list[Column]:
+    return [table.columns["status"], *table.rivals("status")] if "status" in table.columns else []
+
+
+def states(table: Table) -> list[str]:
+    """Of each row, by all the status columns."""
+    columns = [_states(column) for column in _status_columns(table)] or [["open"] * len(table)]
+    if len(columns) == 1:
+        return columns[0]
+    return [max(row, key=ORDER.index) for row in zip(*columns, strict=True)]
+
+
+def share_left(table: Table, decimal: str, findings: Findings) -> Floats:
+    """[rows] The share of the quantity that is still to make."""
+    done, rest = table.columns.get("done"), table.columns.get("remaining")
+
+    def numbers(column: Column) -> Floats:
+        return convert(column, partial(count, decimal), findings, signed=False)
+
+    if done and done.meaning.has("percent"):
+        share = numbers(done)
+        whole = 1 if np.nanmax(share, initial=0) <= 1 and "%" not in str(done.values) else 100
+        return np.clip(1 - np.nan_to_num(share) / whole, 0, 1)
+    if "quantity" not in table.columns or not (column := rest or done):
+        return np.ones(len(table))
+    quantity = numbers(table.columns["quantity"])
+    left = numbers(column) if rest else quantity - numbers(column)
+    known = (quantity > 0) & ~np.isnan(left)
+    return np.clip(np.divide(left, quantity, out=np.ones(len(table)), where=known), 0, 1)
+
+
+def count(decimal: str, cell: Cell) -> float:
+    """A number of pieces, which may have a word after it: "200 pcs"."""
+    return require_number(COUNTED.sub("", cell) if isinstance(cell, str) else cell, decimal)
+
+
+def still_to_do(table: Table, decimal: str, findings: Findings) -> Table:
+    """Without the rows that are finished or cancelled. The rows must be in route order.
+
+    Adds the field "running", which marks the operations that the status says are.
+    """
+    if not table.columns.keys() & {"status", "current", "done", "remaining"}:
+        return table
+    jobs, steps = table.columns["job"].cells, table.columns["step"].cells
+    state = np.array(states(table))
+    finished = (state == "finished") | _passed(table, findings)
+    cancelled = state == "cancelled"
+    reasons: list[str] = [name for name in ("status", "current") if name in table.columns]
+    open_rows = np.flatnonzero(~finished & ~cancelled).tolist()
+    made = share_left(table.taken(open_rows), decimal, findings) == 0
+    finished[open_rows] = made
+    reasons += [name for name in ("remaining", "done") if name in table.columns and made.any()][:1]
+    # One finished row finishes its operation, whichever alternative it is.
+    over = {(jobs[at], steps[at]) for at in np.flatnonzero(finished).tolist()}
+    finished = np.array([pair in over for pair in zip(jobs, steps, strict=True)]) & ~cancelled
+    _tell_states(table, state, findings)
+    running = _running(table, state == "running")
+    table.others = [each for each in table.others if each.meaning.field != "status"]
+    if cancelled.all():
+        raise Unreadable(table.columns["status"].place, None, "every operation is cancelled")
+    if (finished | cancelled).all():
+        findings.warn("every operation is finished, so they are all planned anew, as past orders.")
+        finished[:] = False
+        for name in ("done", "remaining"):
+            table.set_aside(name, "")
+    if running:
+        table.columns["running"] = running
+    kinds = {"finished": int(finished.sum()), "cancelled": int(cancelled.sum())}
+    if not any(kinds.values()):
+        return table
+    what = " and ".join(counted(rows, f"{kind} row") for kind, rows in kinds.items() if rows)
+    flags = " ".join(column_flag(name) for name in reasons if name != "current")
+    by = " and ".join(str(table.columns[name]) for name in reasons)
+    findings.notes.append(
+        f"Left out by {by}: {what}" + (f"; {flags} plans them." if flags else ".")
+    )
+    return _without(table, finished, cancelled)
+
+
+def _passed(table: Table, findings: Findings) -> Mask:
+    """The rows before the step that their job is at. What its order says is of that step alone."""
+    passed = np.zeros(len(table), bool)
+    if not (current := table.columns.get("current")):
+        return passed
+
+    def key(cell: Cell) -> Cell:
+        number = parse_number(cell, "point")
+        return folded(narrow(cell_text(cell))) if number is None else number
+
+    jobs, wanted = table.columns["job"].cells, current.read(key)
+    named = [table.columns["step"], *table.rivals("step"), table.columns["machine"]]
+    here = np.zeros(len(table), bool)
+    first: dict[Cell, int] = {}
+    for column in named:
+        known = set(first)
+        for at, label in enumerate(column.read(key)):
+            if label == wanted[at] != "" and jobs[at] not in known:
+                step = table.columns["step"].cells
+                here[at] = step[at] == step[first.setdefault(jobs[at], at)]
+    for at, job in enumerate(jobs):
+        passed[at] = at < first.get(job, 0)
+        if wanted[at] != "" and job not in first:
+            cause = f"job {quoted(job)} has no step {quoted(current.cells[at])}"
+            current.report(findings, at, cause)
+    for name in table.columns.keys() & {"start", "end", "assigned", "done", "remaining"}:
+        column = table.columns[name]
+        if column.place == current.place != table.columns["machine"].place:
+            cells = zip(column.cells, here.tolist(), wanted, strict=True)
+            whole = name in ("done", "remaining")
+            table.columns[name] = column.holding(
+                cell if is_here or (whole and step == "") else "" for cell, is_here, step in cells
+            )
+    return passed
+
+
+def _tell_states(table: Table, state: NDArray[np.str_], findings: Findings) -> None:
+    for column in _status_columns(table):
+        cells = dict(zip(column.cells, _states(column), strict=True))
+        if unknown := [cell for cell in cells if cells[cell] == "unknown"]:
+            findings.warn(
+                f"{column} has values that gphh does not know ({quoted_list(unknown)}). Their rows "
+                'are planned; write "finished" or "cancelled" for those that should not be.'
+            )
+    if (held := np.flatnonzero(state == "held")).size:
+        jobs = quoted_list(table.columns["job"].cells[at] for at in held)
+        findings.warn(f"jobs that are on hold ({jobs}) are planned like the others.")
+
+
+def _running(table: Table, running: Mask) -> Column | None:
+    """A status that a job's rows share is the order's, and does not say which operation runs."""
+    column, jobs = table.columns.get("status"), table.columns["job"].cells
+    if not column or not running.any() or column.place != table.columns["machine"].place:
+        return None
+    own = [each for each in _status_columns(table) if not each.meaning.has("job", "order")]
+    if not own:
+        return None
+    running = running & (np.array(_states(own[0])) == "running")
+    steps: dict[Cell, set[Cell]] = {}
+    for at in np.flatnonzero(running).tolist():
+        steps.setdefault(jobs[at], set()).add(table.columns["step"].cells[at])
+    marks = zip(running.tolist(), jobs, strict=True)
+    return own[0].holding("x" if runs and len(steps[job]) == 1 else "" for runs, job in marks)
+
+
+def _without(table: Table, finished: Mask, cancelled: Mask) -> Table:
+    """What only those rows say of their job stays, and so does a lag that is not yet over."""
+    jobs = table.columns["job"].cells
+    for name in table.columns.keys() & {*JOB_FIELDS, "family"}:
+        table.columns[name] = table.columns[name].spread(jobs)
+    kept = np.flatnonzero(~finished & ~cancelled).tolist()
+    rest = table.taken(kept)
+    if {"end", "lag"} <= table.columns.keys():
+        resumed = [at > 0 and finished[at - 1] and jobs[at - 1] == jobs[at] for at in kept]
+        for name in ("end", "lag"):
+            above = table.columns[name].taken([at - 1 for at in kept])
+            cells = zip(above.cells, resumed, strict=True)
+            rest.columns[f"last {name}"] = above.holding(cell if on else "" for cell, on in cells)
+    if parents := rest.columns.get("parent"):
+        gone = set(jobs) - set(rest.columns["job"].cells)
+        rest.columns["parent"] = parents.holding(
+            parents.read(lambda cell: "" if cell_text(cell) in gone else cell)
+        )
+    return rest

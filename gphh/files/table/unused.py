@@ -1,0 +1,168 @@
+"""The columns that no field uses: warnings, details for the lists, and numbers for rules."""
+
+import numpy as np
+
+from gphh.files.findings import Findings, column_flag, quoted_list
+from gphh.files.formats.sheet import Cell, cell_text
+from gphh.files.table.columns import Column, Table, answer
+from gphh.files.table.headers import TIME_FIELDS
+from gphh.files.table.numbers import parse_number, parse_seconds
+from gphh.files.table.progress import GONE, state_of
+from gphh.files.table.routes import name_in
+from gphh.rules.syntax.tokens import column_name
+from gphh.shop.instance import Floats, Ints
+
+NOT_MODELLED = {
+    "operator": "operators",
+    "tool": "tools",
+    "overlap": "overlapping lots",
+    "batch": "batches that share a machine",
+    "efficiency": "a machine's efficiency",
+}
+AMOUNTS = ("duration", "per-piece", "rate", "base", "setup", "teardown", "lag", "done", "remaining")
+LINKS = ("machine", "alternative", "assigned", "predecessor", "parent")
+ROLES = ("product", "customer", "quantity", "description")
+OWN_HEADERS = ("job", "step", "machine", "unit", "start", "end", "setup")
+"""Those of a schedule, which no detail may take."""
+CHECKED = 1000
+
+
+def tell_unused(table: Table, findings: Findings) -> None:
+    """One warning for each kind of column that looks as if it changes the schedule."""
+    kinds: dict[str, list[Column]] = {}
+    for column in table.others:
+        if any(map(_says_something, column.values[:CHECKED])) and (kind := _kind(table, column)):
+            kinds.setdefault(kind, []).append(column)
+    for kind, columns in kinds.items():
+        names, first = quoted_list(column.header for column in columns), columns[0]
+        unused = f"{names} {'is' if len(columns) == 1 else 'are'} not used"
+        quiet = f"{first.flag('ignore')} drops this warning"
+        if kind in ("job", "step", "quantity", *TIME_FIELDS, "weight") and kind in table.columns:
+            findings.notes.append(
+                f"{table.columns[kind]} is the {kind}, and not {names}; {first.flag(kind)} chooses."
+            )
+        elif kind == "spent":
+            findings.notes.append(f"{names} is time already spent, which is not taken off.")
+        elif kind == "shop":
+            findings.warn(f"{unused}: machines and their hours go in --shop FILE. {quiet}.")
+        elif kind == "machine":
+            findings.warn(
+                f"{unused}: an operation holds one machine. {first.flag('alternative')} offers it "
+                f"as an alternative, and {first.flag('machine')} puts it in place of the first."
+            )
+        elif kind == "per-piece" and "quantity" not in table.columns:
+            findings.warn(f"{unused}, for want of a quantity; --column quantity=HEADER names one.")
+        elif kind in NOT_MODELLED.values() or kind in ("material", "successors"):
+            findings.warn(f"{unused}: gphh does not model {kind}. {quiet}.")
+        else:
+            findings.warn(f"{unused}; {first.flag(kind)} reads it, and {quiet}.")
+
+
+def _says_something(cell: Cell) -> bool:
+    return answer(cell) not in ("none", "no") and bool(cell_text(cell).strip("0.,:"))
+
+
+def _kind(table: Table, column: Column) -> str | None:
+    """The field that it could hold, or what it is about, if that could change the schedule."""
+    meaning, values = column.meaning, column.values[:CHECKED]
+    name, used = meaning.guess, table.columns.get(meaning.guess)
+    numbers = {_amount(cell) for cell in values}
+    if used and used.cells == column.cells:
+        return None
+    for word, kind in NOT_MODELLED.items():
+        if meaning.has(word):
+            trivial = word in ("batch", "efficiency") and numbers <= {1, 100 * (word != "batch")}
+            return None if trivial else kind
+    if meaning.has("other") or (name in ("start", "end") and not meaning.field):
+        return None
+    if meaning.has("material") and meaning.has("date", "status", "release", "required"):
+        return "material"
+    if meaning.has("calendar") or (meaning.has("machine") and meaning.has("count", "quantity")):
+        return None if numbers == {1} else "shop"
+    if meaning.has("successor"):
+        return "successors"
+    if meaning.has("further") and meaning.has("machine"):
+        return "machine"
+    if name in AMOUNTS or name == "spent" or meaning.has("wait", "labour"):
+        if numbers == {None} or (name == "base" and numbers == {1}):
+            return None
+        if meaning.has("labour") and not meaning.has("time"):
+            return None if numbers == {1} else NOT_MODELLED["operator"]
+        return name or ("lag" if meaning.has("wait") else None)
+    if name == "status":
+        return name if any(state_of(cell) in GONE for cell in values) else None
+    if name == "machine" and used and not meaning.number:
+        return None if not meaning.field or _determines(used, column) else name
+    if name in ("job", "step", "quantity") and used:
+        rival = meaning.field and not _determines(used, column) and None not in numbers
+        return (
+            name
+            if rival or (name == "job" and meaning.has("lot", "job") and meaning.field)
+            else None
+        )
+    if name in (*TIME_FIELDS, "weight", "quantity"):
+        figures = any(char.isdigit() for cell in values[:5] for char in str(cell))
+        planned = meaning.has("planned", "earliest", "latest") and used
+        return name if figures and not planned and (meaning.field or not used) else None
+    return name if name in LINKS else None
+
+
+def _amount(cell: Cell) -> float | None:
+    for decimal in ("point", "comma"):
+        for parse in (parse_number, parse_seconds):
+            if (number := parse(cell, decimal)) is not None:
+                return number
+    return None
+
+
+def _determines(first: Column, second: Column) -> bool:
+    """Whether `second` only describes or groups the values of `first`."""
+    return len(set(zip(first.cells, second.cells, strict=True))) == len(set(first.cells))
+
+
+def tell_family(table: Table, findings: Findings) -> None:
+    """For a shop without set-up times."""
+    column = table.columns.get("family")
+    if column and len(column.values) > 1:
+        tell = (
+            findings.warn
+            if column.named or not column.meaning.has("product", "material")
+            else findings.notes.append
+        )
+        tell(
+            f"{column} changes nothing without the times of set-ups, --setups FILE; "
+            f"{column_flag('family')} says that there are none."
+        )
+
+
+def details(table: Table, rows: Ints) -> tuple[dict[str, tuple[str, ...]], dict[str, str]]:
+    """The descriptive columns at `rows`, and the headers of those that have one of `ROLES`."""
+    jobs, columns = table.columns["job"].cells, dict(table.columns)
+    named = [each for each in table.rivals("step") if any(map(str.isalpha, str(each.values[:1])))]
+    if "description" not in columns and named:
+        columns["description"] = named[0]
+    roles = {name: columns[name] for name in (*ROLES, "family") if name in columns}
+    shown = [each.spread(jobs) if name in ROLES[:3] else each for name, each in roles.items()]
+    idle = ("", "job", "step", "machine", *ROLES)
+    shown += [each for each in table.others if each.meaning.field in idle]
+    texts: dict[str, tuple[str, ...]] = {}
+    picked = rows.tolist()
+    for column in shown:
+        if column.header.lower() not in ("", *OWN_HEADERS, *texts) and column.values:
+            cells = column.read(lambda cell: name_in(table, cell))
+            texts.setdefault(column.header, tuple(cells[at] for at in picked))
+    headers = {name: roles[name].header for name in ROLES if name in roles}
+    return texts, {name: header for name, header in headers.items() if header in texts}
+
+
+def job_numbers(table: Table, bounds: Ints, decimal: str) -> dict[str, Floats]:
+    """[jobs] for each column with one number for every job, by the name that a rule gives it."""
+    used = [table.columns[name] for name in ("quantity", "customer") if name in table.columns]
+    numbers: dict[str, Floats] = {}
+    for column in [*table.others, *used]:
+        if column.header and all(parse_number(cell, decimal) is not None for cell in column.values):
+            values = np.array(column.read(lambda cell: parse_number(cell, decimal)), float)
+            least, most = (each.reduceat(values, bounds[:-1]) for each in (np.fmin, np.fmax))
+            if (least == most).all() and np.isfinite(least).all():
+                numbers.setdefault(column_name(column.header), least)
+    return numbers
