@@ -238,7 +238,9 @@ def _result(shops: Shops, run: SavedEvolution, tested: TestedFront) -> Evolution
     # The everyday rules seldom come close, and are listed only when one of them is the best.
     leader = min(standards, key=standards.__getitem__)
     listed = {
-        name: standards[name] for name in names if name not in EVERYDAY_RULES or name == leader
+        name: standards[name]
+        for name in names
+        if name not in EVERYDAY_RULES or name in (leader, shops.baseline_name)
     }
     header, front = _header(run), []
     for (tree, validation), value in zip(tested.front, values, strict=True):

@@ -96,7 +96,8 @@ def finish(evaluator: Evaluator, settings: EvolutionSettings, last: Population) 
     for index in sorted(range(len(forms)), key=lambda index: (sizes[index], scores[index])):
         if not front or scores[index] < scores[front[-1]]:
             front.append(index)
-    if settings.shortening:
+    front = [index for index in front if math.isfinite(scores[index])] or front
+    if settings.shortening and len(front) > 1:
         by_seed = shops.score(table[1:], table[0])[front]
         means = np.array(scores)[front]
         del front[shortest_as_good(means, by_seed, NEGLIGIBLE * shops.avoidable) + 1 :]

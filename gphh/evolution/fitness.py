@@ -57,7 +57,10 @@ class Evaluator:
     pool: Pool
     shops: Shops
     queue_limit: int
-    """A training run is cut off, and scores infinity, once a queue is longer than this."""
+    """A training run is cut off, and scores infinity, once a queue is longer than this.
+
+    Any other run gets five times as long, and the baseline's always ends.
+    """
     on_progress: Callable[[], None] = lambda: None
     jobs: int = 0
     """How many jobs have been simulated so far."""
@@ -68,11 +71,12 @@ class Evaluator:
         instances = len(batch.seeds) * len(shops.members)
         shares = min(-(-TASKS_PER_WORKER * self.pool.size // instances), len(distinct))
         bounds = np.linspace(0, len(distinct), max(shares, len(distinct) // TREES_PER_TASK) + 1)
-        limit = self.queue_limit if batch.split == Split.TRAINING else None
+        limit = self.queue_limit * (1 if batch.split == Split.TRAINING else 5)
         tasks = [
             _Runs(
                 (batch.sized(shop.source), seed, batch.split),
-                [each or shops.baseline(shop) for each in distinct[begin:end]],
+                [each or shop.baseline for each in distinct[begin:end]],
+                shop.baseline,
                 shops.terminals,
                 limit,
             )
@@ -127,18 +131,19 @@ class Evaluator:
 class _Runs(NamedTuple):
     instance: tuple[Source, int, Split]
     entrants: Sequence[Tree | Rule]
+    baseline: Rule
     terminals: Terminals
-    queue_limit: int | None
+    queue_limit: int
 
 
 def _simulate(task: _Runs) -> list[float]:
-    """Only trees are cut off, since other scores are measured by those of the standard rules."""
     simulator = _simulator(*task.instance)
+    rules = (
+        each if isinstance(each, Rule) else task.terminals.rule(each) for each in task.entrants
+    )
     return [
-        simulator.objective(each)
-        if isinstance(each, Rule)
-        else simulator.objective(task.terminals.rule(each), queue_limit=task.queue_limit)
-        for each in task.entrants
+        simulator.objective(rule, queue_limit=None if rule == task.baseline else task.queue_limit)
+        for rule in rules
     ]
 
 

@@ -21,13 +21,17 @@ SURVEY_INSTANCES = 6
 POWER = 12
 """Of the mean over shops. With 1, a large gain in one shop would pay for losses in the others."""
 LEEWAY = 0.05
-"""This share of `spt`'s cost is added above and below, so that a ratio survives a cost of 0."""
+"""This share of a plain rule's cost is added above and below, so that a ratio survives a 0."""
+RUNAWAY = 500
+"""A queue this long, where the best rule has none, marks a rule that cannot keep up."""
 
 
 class TrainingShop(NamedTuple):
     source: Source
     standard: Rule
     """The standard rule that did best here, on a few training instances."""
+    baseline: Rule
+    """What ratios refer to."""
     leeway: float
     avoidable: float
     """The share of that rule's cost that would be gone if no job ever waited."""
@@ -44,12 +48,14 @@ class Shops:
 
     @classmethod
     def surveyed(cls, sources: Sequence[Source], terminals: Terminals) -> Shops:
+        """One shop's usual baseline is `spt`, or with alternatives the literature's `spt-wiq`."""
         named = standard_rules({part for source in sources for part in source.parts}).items()
         rules = tuple(replace(rule, name=name, route=terminals.route) for name, rule in named)
         if terminals.routed or terminals.route:
             rules += (replace(rules[0], name="spt-wiq", route=Node("WIQ")),)
-        instances = SURVEY_INSTANCES if len(sources) > 1 else 1
-        return cls(tuple(_survey(each, rules, instances) for each in sources), terminals, rules)
+        usual = rules[-1] if terminals.routed or terminals.route else rules[0]
+        members = (_survey(each, rules, usual if len(sources) == 1 else None) for each in sources)
+        return cls(tuple(members), terminals, rules)
 
     @property
     def several(self) -> bool:
@@ -60,15 +66,9 @@ class Shops:
         """About 1 for tardiness, and far less for flow time, most of which is the work itself."""
         return float(np.mean([shop.avoidable for shop in self.members]))
 
-    def baseline(self, shop: TrainingShop) -> Rule:
-        """What ratios refer to. With alternatives that is `spt-wiq`, as in the literature."""
-        if self.several:
-            return shop.standard
-        return next((rule for rule in self.standards if rule.name == "spt-wiq"), self.standards[0])
-
     @property
     def baseline_name(self) -> str:
-        return "the best standard rules" if self.several else self.baseline(self.members[0]).name
+        return "the best standard rules" if self.several else self.members[0].baseline.name
 
     def score(self, objectives: Floats, baselines: Floats) -> Floats:
         """[...] from mean `objectives` [..., shops]: those of one shop, or a mean of ratios."""
@@ -79,13 +79,22 @@ class Shops:
         return np.mean(ratios**POWER, axis=-1) ** (1 / POWER)
 
 
-def _survey(source: Source, rules: Sequence[Rule], count: int) -> TrainingShop:
+def _survey(source: Source, rules: Sequence[Rule], usual: Rule | None) -> TrainingShop:
+    """The baseline is the `usual` rule, if there is one and it keeps up, and else the best."""
     short = source.resized(jobs=min(source.jobs, SURVEY_JOBS))
-    instances = [short.instance(seed, Split.TRAINING) for seed in range(count)]
-    means = np.mean([list(map(Simulator(each).objective, rules)) for each in instances], axis=0)
-    best, least = int(np.argmin(means)), np.mean(list(map(_without_waiting, instances)))
-    avoidable = float(1 - least / means[best]) if means[best] > least else 1.0
-    return TrainingShop(source, rules[best], LEEWAY * float(means[0]) or 1e-9, avoidable)
+    seeds = range(1 if usual else SURVEY_INSTANCES)
+    instances = [short.instance(seed, Split.TRAINING) for seed in seeds]
+    for limit in (RUNAWAY, None):
+        runs = map(Simulator, instances)
+        means = np.mean([[run.objective(r, queue_limit=limit) for r in rules] for run in runs], 0)
+        if np.isfinite(best := float(means.min())):
+            break
+    standard = rules[int(np.argmin(means))]
+    baseline = usual if usual and np.isfinite(means[rules.index(usual)]) else standard
+    plain = min(float(means[0]), 10 * best + source.mean_duration)
+    least = float(np.mean(list(map(_without_waiting, instances))))
+    avoidable = 1 - least / best if best > least else 1.0
+    return TrainingShop(source, standard, baseline, LEEWAY * plain or 1e-9, avoidable)
 
 
 def _without_waiting(instance: Instance) -> float:

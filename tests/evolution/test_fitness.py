@@ -22,10 +22,16 @@ def test_a_race_spends_its_later_stages_on_the_leaders_and_the_byes():
     assert placings[0][1:] == pytest.approx((spt, spt))
 
 
-def test_only_training_cuts_off_a_long_queue():
-    strict = evaluator_for("wt085", queue_limit=2)
+def test_training_cuts_off_a_long_queue_sooner_than_validation():
+    strict = evaluator_for("wt085", queue_limit=6)
     scores = [strict.scores([tree("PT")], Batch(split, [0]))[0] for split in list(Split)[:2]]
     assert np.isinf(scores).tolist() == [True, False]
+
+
+def test_a_rule_that_cannot_keep_up_is_no_baseline(monkeypatch):
+    monkeypatch.setattr("gphh.evolution.shops.RUNAWAY", 60)
+    assert shops_of(small("setup-short")).baseline_name == "spt"
+    assert shops_of(replace(small("setup-long"), utilisation=0.8)).baseline_name != "spt"
 
 
 def test_a_shop_counts_by_its_ratios_and_not_by_its_scale():
