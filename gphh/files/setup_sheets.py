@@ -107,17 +107,21 @@ def holds_setups(sheet: Sheet) -> bool:
 
 def setup_sheet(sheet: Sheet) -> SetupSheet | None:
     """The sheet with its header found, if it has the form of a set-up table."""
+    above = 0
     for top, cells in islice(sheet.rows.items(), TITLE_ROWS + 1):
         headers = list(map(_name, cells))
         roles = list(map(_role, headers))
         columns = {role: roles.index(role) for role in roles if role}
         is_table = columns.keys() >= {"from", "to", "duration"}
-        if not is_table and (matrix := _matrix(sheet, top, headers, columns.get("machine"))):
+        filled = sum(map(bool, headers))
+        # A table's rows can look like a matrix, but they stand under a row that is as full.
+        maybe_matrix, above = not is_table and filled > above, filled
+        if maybe_matrix and (matrix := _matrix(sheet, top, headers, columns.get("machine"))):
             return matrix
         if "job" in columns:
             break
         # With nothing else beside them, times may go by the machine or the new family alone.
-        if is_table or ("duration" in columns and len(columns) == sum(map(bool, headers)) > 1):
+        if is_table or ("duration" in columns and len(columns) == filled > 1):
             if (family := columns.pop("family", None)) is not None:
                 columns.setdefault("from" if "to" in columns else "to", family)
             return SetupSheet(sheet, top, headers, columns)
