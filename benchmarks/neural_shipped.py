@@ -5,7 +5,7 @@ import argparse
 import numpy as np
 
 from gphh.engine.simulator import Simulator
-from gphh.neural.episodes import untrained
+from gphh.neural.training import untrained
 from gphh.rules.library import builtin_rule
 from gphh.shop.scenario import load_scenario
 from gphh.shop.scenario_file import PAPER_SCENARIOS

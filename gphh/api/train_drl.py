@@ -21,8 +21,7 @@ from gphh.api.options.long_runs import (
 from gphh.checkpoints import fingerprint
 from gphh.engine.simulator import Simulator
 from gphh.errors import GphhError, check_number
-from gphh.neural.checkpoint import CHECKPOINTS, TrainingRun
-from gphh.neural.episodes import first_state, run_episode, untrained
+from gphh.neural.training import CHECKPOINTS, TrainingRun, first_state, run_episode, untrained
 from gphh.progress import Progress, silent
 from gphh.rules.library import AnyRule, builtin_rule
 from gphh.rules.policy import Policy

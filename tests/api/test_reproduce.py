@@ -11,8 +11,8 @@ from scipy import stats
 import gphh
 from gphh import journal
 from gphh.experiments import published
-from gphh.experiments.catalogue import EXPERIMENTS
 from gphh.experiments.guides import MANUAL
+from gphh.experiments.paper import EXPERIMENTS
 from gphh.experiments.runs import accrued
 from gphh.shop.instance import Instance
 from gphh.shop.schedule import Schedule

@@ -9,7 +9,7 @@ import pytest
 import gphh
 from gphh import Interrupted
 from gphh.engine.simulator import Simulator
-from gphh.neural.episodes import untrained
+from gphh.neural.training import untrained
 from gphh.shop.instance import Split
 from gphh.shop.scenario import Scenario, load_scenario
 

@@ -11,9 +11,8 @@ import gphh
 from gphh.engine.network.exploring import GREEDY, explore
 from gphh.engine.simulator import Simulator
 from gphh.neural import dqn
-from gphh.neural.episodes import first_state
-from gphh.neural.experience import Experience, gather
-from gphh.neural.rewards import rewards
+from gphh.neural.experience import Experience, gather, rewards
+from gphh.neural.training import first_state
 from gphh.shop.scenario import load_scenario
 
 
