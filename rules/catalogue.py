@@ -119,7 +119,7 @@ def _check_name(name: str, force: bool) -> None:
             "and '.', with a letter or digit first and no file suffix"
         )
     built_in = name.lower() in rules_in(BUILTIN_FOLDER)
-    if not built_in and _is_formula(name):
+    if not built_in and not _user_file(name) and _is_formula(name):
         raise GphhError(f"{name!r} cannot name a rule, since it is a formula; give another --name")
     if _user_file(name) and not force:
         raise GphhError(f"your library already has {name}; give another --name, or --force")

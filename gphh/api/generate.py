@@ -61,7 +61,7 @@ def generate(
         )
     if out is None:
         return Generated(book, warmup, None, book.notes)
-    path, *beside = write_orders(out, book, input_paths(options))
+    path, *beside = write_orders(out, book, [*input_paths(options), *book.files])
     return Generated(book, warmup, path, book.notes + _caveats(book, beside), *beside)
 
 
@@ -77,13 +77,10 @@ def _caveats(book: OrderBook, beside: list[Path]) -> tuple[str, ...]:
     notes = [f"The set-ups are in {path}; give it as --setups." for path in beside]
     if shared := [f"{book.centres[at]} = {machines[at]}" for at in np.flatnonzero(machines > 1)]:
         notes.append(f"An order table has no machine counts; give --shop for {listing(shared)}.")
-    in_shop_file = {
-        "calendars or downtime": book.timeline.calendar or instance.closed,
-        "default set-ups": instance.setups and instance.setups.default.any(),
-    }
-    notes += [
-        f"An order table has no {what}; give --shop." for what in in_shop_file if in_shop_file[what]
-    ]
+    if book.timeline.calendar or instance.closed:
+        notes.append("An order table has no calendars or downtime; give --shop.")
+    if instance.setups and instance.setups.default.any():
+        notes.append("An order table has no default set-ups; give --shop.")
     if instance.objective is not Objective.TARDINESS:
         notes.append(f"An order table has no objective; give --objective {instance.objective}.")
     if len(book.steps) > limits.OPERATIONS:

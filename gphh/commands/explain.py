@@ -79,10 +79,12 @@ def _say_explanation(result: Explanation, formula: str | None) -> None:
 def _say_analysis(
     question: str, analysis: Analysis, result: Explanation, words: dict[str, str]
 ) -> None:
+    from gphh.report.words import counted
+
     if not analysis.decisions:
         say(f"\n{question}: there is never a choice.")
         return
-    say(f"\n{question}, in {analysis.decisions:,} sampled decisions:")
+    say(f"\n{question}, in {counted(analysis.decisions, 'sampled decision')}:")
     for kind, influences in (("feature", analysis.features), ("term", analysis.terms)):
         if influences:
             say()

@@ -1,0 +1,58 @@
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import gphh
+from gphh.engine.simulator import Simulator
+
+MIXED = """
+format = 2
+centres = ["Saw", "Mill", "Drill"]
+alternatives = [1, 3]
+speed = [0.5, 2]
+families = 12
+setup = [5, 15]
+objective = "flow-time"
+"""
+PAIR = "route: ECT + 3*ST; (PT + ST + SL/9)/W"
+
+
+def run(book):
+    """When and where each operation runs, by name."""
+    schedule = Simulator(book.instance).schedule(gphh.load_rule(PAIR))
+    return schedule.start.tolist(), np.array(book.centres)[schedule.centre].tolist()
+
+
+@pytest.mark.parametrize("out", ["jobs.csv", "jobs.xlsx"])
+@pytest.mark.parametrize("scenario", ["flex-wt095", "setup-long", "mixed.toml"])
+def test_a_general_scenario_reads_back_as_the_same_shop(gphh_cli, scenario, out):
+    Path("mixed.toml").write_text(MIXED)
+    written = gphh.generate(scenario=scenario, jobs=30, warmup=10, seed=4, out=out)
+    back = gphh.check(out, setups=written.setups).book
+    assert back.instance.parts == written.book.instance.parts
+    assert not back.warnings
+    assert run(back) == run(written.book)
+
+
+def test_it_says_what_the_table_cannot_hold(gphh_cli):
+    Path("mixed.toml").write_text(MIXED + "machines = 2")
+    result = gphh_cli(
+        "generate", "--scenario", "mixed.toml", "--jobs", 9, "--out", "a.csv", "--json"
+    )
+    assert json.loads(result.stdout)["setups"] == "a-setups.csv"
+    for flag in ("as --setups", "--shop for Saw = 2", "--objective flow-time"):
+        assert flag in result.stderr
+
+
+def test_a_column_survives_and_a_rule_can_read_it(gphh_cli):
+    rows = ["job,machine,duration,due,Customer Rank", "A,M,1,0,2", "B,M,4,0,1"]
+    Path("orders.csv").write_text("\n".join(rows))
+    gphh.generate(orders="orders.csv", out="clean.csv")
+    rule = "columns: customer_rank; customer_rank"
+    # B goes first, so the two end at 4 and 5.
+    assert gphh.compare(rule, orders="clean.csv").results[0].mean == 4.5
+    missing = gphh_cli("compare", rule, "--scenario", "t085", "--jobs", 5, "--instances", 1)
+    assert missing.exit_code == 2
+    assert "needs a numeric column 'customer_rank'" in missing.stderr
