@@ -43,9 +43,12 @@ def read_setups(
         )
     changes = SetupTable(jobs if families is None else families, centres, unit, shop, findings)
     changes.add_defaults()
-    for sheet in sheets:
+    used = list(filter(setup_sheet, sheets)) or sheets
+    for sheet in used:
         changes.add_sheet(sheet, decimal)
-    return changes.build(listing([sheet.place for sheet in sheets]))
+    if others := [sheet.place for sheet in sheets if sheet not in used]:
+        findings.notes.append(f"Not read as set-ups: {listing(others)}.")
+    return changes.build(listing([sheet.place for sheet in used]))
 
 
 class SetupTable:

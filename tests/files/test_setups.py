@@ -110,6 +110,14 @@ def test_a_workbooks_own_sheet_is_found_and_its_lookalikes_are_not():
     assert "Transport, Repairs, Setup" in told(book)
 
 
+def test_a_workbook_of_set_ups_may_have_a_sheet_for_each_centre():
+    matrix = [["", "Red", "Blue"], ["Red", 0, 4], ["Blue", 5, 0]]
+    name = workbook(Notes=[["Checked in March"]], Paint=matrix, Saw=[*matrix[:2], ["Blue", 1, 0]])
+    book = read(ORDERS, setups=name)
+    assert [times_at(book, centre)["BR"] for centre in ("Paint", "Saw")] == [5, 1]
+    assert "Not read as set-ups: orders.xlsx, sheet Notes." in told(book)
+
+
 def test_a_plan_spends_the_set_ups():
     shop = saved('[setups]\nPaint = "0:30"', "shop.toml")
     orders = "job,machine,hours,product\nA,Paint,1,Red\nB,Paint,2,Red\nC,Paint,3,Blue\n"
