@@ -25,7 +25,7 @@ from gphh.storage import write_atomically
 _NAME = re.compile(r"[^\W_][\w.-]{0,59}")
 
 
-class Entry(NamedTuple):
+class ListedRule(NamedTuple):
     name: str
     origin: str
     """`user` or `built-in`."""
@@ -35,13 +35,13 @@ class Entry(NamedTuple):
     path: Path
 
 
-class Change(NamedTuple):
+class LibraryChange(NamedTuple):
     path: Path
     set_aside: Path | None
     """Where the rule that had this name now is."""
 
 
-def list_rules() -> list[Entry]:
+def list_rules() -> list[ListedRule]:
     """The manual rules, the other built-in ones, then the user's."""
     files = (
         dict.fromkeys((*MANUAL_RULES, *EVERYDAY_RULES), BUILTIN_FOLDER) | library.library_files()
@@ -50,16 +50,16 @@ def list_rules() -> list[Entry]:
     return sorted(entries, key=lambda entry: entry.origin == "user")
 
 
-def _entry(name: str, path: Path) -> Entry:
+def _entry(name: str, path: Path) -> ListedRule:
     origin = "built-in" if path.parent == BUILTIN_FOLDER else "user"
     try:
         rule = library.read_rule(path)
     except GphhError as error:
-        return Entry(name, origin, None, f"unreadable: {error}", path)
+        return ListedRule(name, origin, None, f"unreadable: {error}", path)
     if isinstance(rule, Policy):
         made_for = f", trained on {rule.header['scenario']}" if "scenario" in rule.header else ""
         description = rule.header.get("description", f"A neural policy{made_for}")
-        return Entry(name, origin, None, description, path)
+        return ListedRule(name, origin, None, description, path)
     if "description" in rule.header:
         description = rule.header["description"]
     elif "scenario" in rule.header:
@@ -67,10 +67,10 @@ def _entry(name: str, path: Path) -> Entry:
     else:
         formula = str(rule).replace("\n", "; ")
         description = formula if len(formula) <= 80 else formula[:77] + "..."
-    return Entry(name, origin, rule.nodes, description, path)
+    return ListedRule(name, origin, rule.nodes, description, path)
 
 
-def add_rule(rule: RuleLike, *, name: str | None = None, force: bool = False) -> Change:
+def add_rule(rule: RuleLike, *, name: str | None = None, force: bool = False) -> LibraryChange:
     """Copies a rule into the user's library, by default under the name of its file."""
     loaded, file = library.load_rule(rule), library.rule_file(rule)
     if name is None and file is None:
@@ -93,7 +93,7 @@ def add_rule(rule: RuleLike, *, name: str | None = None, force: bool = False) ->
         if old and set_aside:
             set_aside.rename(old)
         raise
-    return Change(target, set_aside)
+    return LibraryChange(target, set_aside)
 
 
 def _stored(rule: AnyRule) -> str | bytes:
@@ -102,10 +102,10 @@ def _stored(rule: AnyRule) -> str | bytes:
     return policy_bytes(rule) if isinstance(rule, Policy) else format_rule(rule)
 
 
-def remove_rule(name: str) -> Change:
+def remove_rule(name: str) -> LibraryChange:
     """Takes a rule out of the user's library."""
     if file := _user_file(name):
-        return Change(file, _set_aside(file))
+        return LibraryChange(file, _set_aside(file))
     if name.lower() in rules_in(BUILTIN_FOLDER):
         raise GphhError(f"{name} is built in and cannot be removed")
     hint = suggestion(name, rules_in(user_folder()))

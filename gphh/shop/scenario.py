@@ -14,7 +14,7 @@ from gphh.shop.arrivals import CHUNK, Arrivals, Chance, check_size, route_bounds
 from gphh.shop.distributions import Choice, Distribution, Exponential, Uniform
 from gphh.shop.instance import Floats, Instance, Ints, Modes, Setups, Split
 from gphh.shop.objective import Objective
-from gphh.shop.scenario_file import Centre, numbered_centres, read_scenario
+from gphh.shop.scenario_file import ScenarioCentre, numbered_centres, read_scenario
 from gphh.storage import PathLike
 
 MAX_OPERATIONS = 20_000_000
@@ -29,7 +29,7 @@ PAPER_DUE_FACTOR = Choice.among(1.5)
 ALWAYS_ONE = Choice.among(1)
 
 
-class Jobs(NamedTuple):
+class DrawnJobs(NamedTuple):
     """Jobs not yet placed in time."""
 
     gap: Floats
@@ -63,7 +63,7 @@ class Scenario:
     """
     jobs: int = 5000
     warmup: int = 1000
-    shop: tuple[Centre, ...] = PAPER_SHOP
+    shop: tuple[ScenarioCentre, ...] = PAPER_SHOP
     operations: Choice = PAPER_OPERATIONS
     revisits: bool = False
     duration: Distribution = PAPER_DURATION
@@ -138,7 +138,7 @@ class Scenario:
         return Arrivals(self, seed, split).opening()
 
     def draw(self, count: int, chunks: Sequence[Chance], shop: Chance) -> Instance:
-        drawn = Jobs._make(map(np.concatenate, zip(*map(self._chunk, chunks), strict=True)))
+        drawn = DrawnJobs._make(map(np.concatenate, zip(*map(self._chunk, chunks), strict=True)))
         release, length = np.cumsum(drawn.gap[:count]), drawn.length[:count]
         routes = route_bounds(length)
         bounds = route_bounds(drawn.choices[: routes[-1]])
@@ -163,7 +163,7 @@ class Scenario:
             setups=self._setups(shop, family) if self.families else None,
         )
 
-    def _chunk(self, chance: Chance) -> Jobs:
+    def _chunk(self, chance: Chance) -> DrawnJobs:
         """The order of the draws is part of the format: changing it changes every instance."""
         gap, kind, weight, due_factor = chance.uniform(4, CHUNK)
         routes = self._free_routes if self.revisits else self._distinct_routes
@@ -176,7 +176,7 @@ class Scenario:
         duration *= self._factors[centre]
         if self.speed != ALWAYS_ONE:
             duration *= self.speed.quantile(chance.uniform(len(duration)))
-        return Jobs(
+        return DrawnJobs(
             gap=Exponential(self.mean_gap).quantile(gap),
             due_factor=self.due_factor.quantile(due_factor),
             weight=self.weight.quantile(weight),

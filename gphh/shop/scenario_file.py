@@ -42,7 +42,7 @@ DISTRIBUTIONS = {"uniform": Uniform, "exponential": Exponential, "lognormal": Lo
 
 
 @dataclass(frozen=True)
-class Centre:
+class ScenarioCentre:
     name: str
     machines: int = 1
     visits: float = 1.0
@@ -51,8 +51,8 @@ class Centre:
     """Multiplies the durations drawn for this centre."""
 
 
-def numbered_centres(count: int, machines: int = 1) -> tuple[Centre, ...]:
-    return tuple(Centre(f"M{number}", machines) for number in range(1, count + 1))
+def numbered_centres(count: int, machines: int = 1) -> tuple[ScenarioCentre, ...]:
+    return tuple(ScenarioCentre(f"M{number}", machines) for number in range(1, count + 1))
 
 
 def read_scenario(name_or_path: PathLike) -> dict[str, Any]:
@@ -141,7 +141,7 @@ def _count(key: str, value: Any, most: int) -> int:
     return value
 
 
-def _shop(centres: Any, machines: Any) -> tuple[Centre, ...]:
+def _shop(centres: Any, machines: Any) -> tuple[ScenarioCentre, ...]:
     """From a count, a list of names, or a table for each centre."""
     _count("machines", machines, MAX_MACHINES)
     if isinstance(centres, list):
@@ -154,14 +154,14 @@ def _shop(centres: Any, machines: Any) -> tuple[Centre, ...]:
     return tuple(_centre(name, entry, machines) for name, entry in centres.items())
 
 
-def _centre(name: str, entry: Any, machines: int) -> Centre:
+def _centre(name: str, entry: Any, machines: int) -> ScenarioCentre:
     place = f"centres.{name}"
     if not name or name != name.strip():
         raise GphhError(f"centres: the name {name!r} is empty, or starts or ends with a space")
     if not isinstance(entry, dict):
         raise GphhError(f"{place} must be a table such as {{ machines = 2 }}, not {entry!r}")
     _check_keys(f"{place}.", entry, ("machines", "visits", "duration-factor"))
-    return Centre(
+    return ScenarioCentre(
         name,
         _count(f"{place}.machines", entry.get("machines", machines), MAX_MACHINES),
         _amount(f"{place}.visits", entry.get("visits", 1)),
