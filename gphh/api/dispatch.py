@@ -1,41 +1,54 @@
 """`gphh.dispatch`: what each machine should run next, and why."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
 from typing import Any, Unpack, cast
 
 import numpy as np
 
-from gphh.api.options.planning import PlannerOptions, PlanOptions, open_and_settle
-from gphh.api.scheduled import Booking
-from gphh.errors import GphhError, check_number
+from gphh.api.options.planning import PlannerOptions, PlanOptions
+from gphh.api.plan import prepare
+from gphh.api.scheduled import Booking, LateJob, booking_fields, late_job
+from gphh.errors import GphhError
 from gphh.files.options import OrderOptions
 from gphh.progress import Progress, silent
-from gphh.rules.library import RuleLike, load_rule
-from gphh.search.dispatch import Queue as Advised
-from gphh.search.dispatch import advise
-from gphh.shop.orders import OrderBook
-from gphh.shop.schedule import Schedule
+from gphh.report.words import counted, worked
+from gphh.rules.library import AnyRule, RuleLike
+from gphh.rules.rule import Rule
+from gphh.rules.wording import why_before
+from gphh.search.dispatch import Advice, Valuation, advise
+from gphh.shop.orders import OrderBook, listing
+from gphh.shop.outcome import Outcome
 from gphh.shop.time.timeline import Moment, MomentLike
 from gphh.storage import PathLike
+
+LOOKAHEAD = "trial runs did better with"
 
 
 class DispatchOptions(OrderOptions, PlannerOptions, total=False):
     """How the orders are read, and how they are planned."""
+
+    objective: str | None
+    """What the planner lowers: `tardiness`, unless another is named."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Task(Booking):
     """An operation with its job's outlook. Times to come are expected."""
 
+    goes_to: str | None = None
+    """The centre of the job's next operation."""
     finish: Moment
     """Of the whole job."""
-    due: Moment
+    due: Moment | None
+    """None for a component without a date of its own."""
     late_by: float
 
 
 @dataclass(frozen=True, kw_only=True)
 class Candidate(Task):
-    """An operation that could be a centre's next. The last four are None unless it was searched."""
+    """An operation that could be a centre's next. `prior` to `rho` are None without a search."""
 
     chosen: bool
     value: float | None
@@ -43,16 +56,18 @@ class Candidate(Task):
     prior: float | None = None
     visits: int | None = None
     q: float | None = None
-    """Its rollouts' mean tardiness, from 0 (the search's worst rollout) to 1 (its best)."""
+    """Its rollouts' mean cost, from 0 (the search's worst rollout) to 1 (its best)."""
     rho: float | None = None
     """Their mean robustness, likewise."""
+    why: str | None = None
+    """If asked for, a sentence on why it goes before the next job that waits here."""
 
 
 @dataclass(frozen=True)
 class Queue:
     machine: str
     candidates: tuple[Candidate, ...]
-    """Those waiting, in the rule's order, then those on their way that the planner considered."""
+    """Those waiting, and those on their way that the planner considered, in running order."""
 
     @property
     def chosen(self) -> tuple[Candidate, ...]:
@@ -61,12 +76,41 @@ class Queue:
 
 
 @dataclass(frozen=True)
+class Routed:
+    """Where to send an operation that is ready now, and has a choice of centre."""
+
+    job: str
+    step: str
+    machine: str
+    values: dict[str, float] = field(hash=False)
+    """The routing formula's value for each of its centres."""
+    why: str | None = None
+    """If asked for, a sentence on why it goes there."""
+
+
+@dataclass(frozen=True)
+class Hold:
+    """A free machine is to stand idle for a job that is on its way."""
+
+    machine: str
+    job: str
+    step: str
+    since: Moment
+    until: Moment
+    """When the job gets here."""
+    duration: float
+    """In working time."""
+
+
+@dataclass(frozen=True, repr=False)
 class Dispatch:
+    """What `dispatch` returns."""
+
     rule: str
     planner: str
     now: Moment
     unit: str | None
-    """Of `late_by`, if the orders name one."""
+    """Of spans of time, if the orders name one."""
     running: tuple[Task, ...]
     queues: tuple[Queue, ...]
     """One for each centre where jobs wait."""
@@ -77,109 +121,184 @@ class Dispatch:
     left_out: int
     """Jobs released after now, which no decision sees."""
     notes: tuple[str, ...]
+    routes: tuple[Routed, ...]
+    holds: tuple[Hold, ...]
+    late_jobs: tuple[LateJob, ...]
+    """The costliest first."""
+    _outcome: Outcome = field(compare=False)
+
+    def __str__(self) -> str:
+        chosen = [f"{c.job} on {queue.machine}" for queue in self.queues for c in queue.chosen]
+        return f"{counted(self.open_jobs, 'open order')}, {self.late:,} expected late; " + (
+            f"next: {listing(chosen)}" if chosen else "none is waiting"
+        )
+
+    def __repr__(self) -> str:
+        return f"<Dispatch {self}>"
 
 
 def dispatch(
-    rule: RuleLike,
+    rule: RuleLike | None = None,
     *,
     orders: PathLike | OrderBook,
     now: MomentLike,
+    routing: RuleLike | None = None,
+    why: bool = False,
     seed: int = 0,
     progress: Progress = silent,
     **options: Unpack[DispatchOptions],
 ) -> Dispatch:
-    """Says what to run next, with a rule and a planner (`dyro` unless one is named).
+    """Says what each machine should run next, and where each ready job should go.
 
-    Rows of `orders` with a start and an end are done, and those with only a start are running.
+    Args:
+        rule: A library name, a path or a formula. By default, the general rule that suits the shop.
+        orders: An order table. Rows with a start and an end are done, and those with only a start
+            are running.
+        now: A number or a date, as the orders' times are, or "now". Later releases are left out.
+        routing: How an operation picks among its centres, in place of the rule's own way.
+        why: Whether to give a sentence on each choice.
+        seed: For the planner's random numbers.
+        progress: Is called with the work done, the total and a status.
+        options: How the orders are read and planned, as in `DispatchOptions`. The default planner
+            is `dyro`.
     """
-    check_number("seed", seed, least=0, whole=True)
     if orders is None:
         raise GphhError("say which orders to dispatch: --orders FILE")
-    loaded = load_rule(rule)
+    if now is None:
+        raise GphhError('say what time it is: --now TIME, or --now "now"')
     given = cast(PlanOptions, {**options, "orders": orders})
-    source, settings, notes = open_and_settle(given, None, "dyro")
-    assert isinstance(source, OrderBook)
-    book = source.at(now)
+    loaded, book, settings, notes = prepare(rule, routing, now, seed, given)
     assert book.now is not None
+    if why and not isinstance(loaded, Rule):
+        notes += (f"--why: no effect, since {loaded.name} is a neural policy, with no formula.",)
 
     # By the clock: in working time, a closed shop's next opening is no later than now.
     unreleased = book.release > book.now
     known = replace(book.instance, release=np.where(unreleased, np.inf, book.instance.release))
     advice = advise(known, loaded, settings, seed=seed, progress=progress)
-    floor = _Floor(book, advice.schedule)
-    open_jobs = ~unreleased & ~floor.done[known.routes[1:] - 1]
-    remarks = [note for note in notes if note in book.notes or note not in source.notes]
+    outcome = Outcome(book, advice.schedule)
+    floor = _Reading(outcome, advice, loaded if why else None)
+    order = outcome.in_running_order
     return Dispatch(
         rule=loaded.name,
         planner=settings.planner,
-        now=book.timeline.moment(book.now),
+        now=outcome.today,
         unit=book.timeline.unit,
-        running=tuple(Task(**floor.task(operation)) for operation in floor.running),
+        running=tuple(Task(**floor.task(each)) for each in order[outcome.running[order]]),
         queues=tuple(map(floor.queue, advice.queues)),
-        open_jobs=int(open_jobs.sum()),
-        late=int((floor.tardiness[open_jobs] > 0).sum()),
+        open_jobs=int((~unreleased & ~outcome.finished).sum()),
+        late=len(outcome.late_and_open),
         left_out=int(unreleased.sum()),
-        notes=(*remarks, *floor.warnings()),
+        notes=(*notes, *outcome.warnings),
+        routes=tuple(map(floor.route, advice.routes)),
+        holds=floor.holds(),
+        late_jobs=tuple(late_job(outcome, job) for job in outcome.late_and_open),
+        _outcome=outcome,
     )
 
 
-class _Floor:
-    """Puts the operations of an expected schedule into the user's terms."""
+class _Reading:
+    """Puts advice into the user's terms. With a `rule` that has a formula, it also says why."""
 
-    def __init__(self, book: OrderBook, schedule: Schedule) -> None:
-        state = book.instance.in_process
-        assert state is not None
-        self.book, self.schedule, self.now = book, schedule, state.now
-        self.job = book.instance.job
-        self.start, self.end = book.times(schedule)
-        self.finish, self.tardiness = book.completion(schedule), book.tardiness(schedule)
-        self.done = ~np.isnan(state.end)
-        running = np.flatnonzero(~np.isnan(state.start) & ~self.done)
-        self.running = running[np.lexsort((schedule.unit[running], book.instance.centre[running]))]
+    def __init__(self, outcome: Outcome, advice: Advice, rule: AnyRule | None) -> None:
+        self.outcome, self.book, self.advice = outcome, outcome.book, advice
+        self.rule = rule if isinstance(rule, Rule) else None
 
     def task(self, operation: int) -> dict[str, Any]:
-        book, job, moment = self.book, self.job[operation], self.book.timeline.moment
-        return {
-            "job": book.jobs[job],
-            "step": book.steps[operation],
-            "machine": book.centres[book.instance.centre[operation]],
-            "unit": int(self.schedule.unit[operation]),
-            "start": moment(self.start[operation]),
-            "end": moment(self.end[operation]),
-            "finish": moment(self.finish[job]),
-            "due": moment(book.due[job]),
-            "late_by": float(self.tardiness[job]),
+        outcome, job = self.outcome, self.outcome.job[operation]
+        return booking_fields(outcome, operation) | {
+            "goes_to": outcome.next_stop(operation) or None,
+            "finish": outcome.moment(outcome.completion[job]),
+            "due": outcome.moment(self.book.due[job]),
+            "late_by": float(outcome.tardiness[job]),
         }
 
-    def queue(self, advised: Advised) -> Queue:
-        values = dict(zip(advised.operations, advised.values, strict=True))
-        searched: dict[int, dict[str, Any]] = {
-            each.operation: {
-                "prior": each.prior,
-                "visits": each.visits,
-                "q": each.q,
-                "rho": each.rho,
-            }
-            for each in advised.candidates
+    def queue(self, centre: int) -> Queue:
+        advice, schedule = self.advice, self.advice.schedule
+        valued, chosen = advice.queues[centre], advice.chosen[centre]
+        values = dict(zip(valued.entries, valued.values, strict=True))
+        searched = {
+            each.operation: {name: getattr(each, name) for name in ("prior", "visits", "q", "rho")}
+            for each in advice.lookahead.searches.get(centre, ())
+            if schedule.centre[each.operation] == centre
         }
+        listed = sorted(
+            {*values, *chosen, *searched},
+            key=lambda each: (schedule.start[each], schedule.unit[each], schedule.end[each], each),
+        )
+        reasons = self._reasons(valued, [each for each in listed if each in values])
         candidates = (
             Candidate(
                 **self.task(operation),
                 **searched.get(operation, {}),
-                chosen=operation in advised.chosen,
+                chosen=operation in chosen,
                 value=values.get(operation),
+                why=reasons.get(operation),
             )
-            for operation in dict.fromkeys([*values, *advised.chosen, *searched])
+            for operation in listed
         )
-        return Queue(self.book.centres[advised.centre], tuple(candidates))
+        return Queue(self.book.centres[centre], tuple(candidates))
 
-    def warnings(self) -> list[str]:
-        if not len(self.running) and not self.done.any():
-            return ["No row has a start, so every released job waits for its first operation."]
-        planned_end = (self.schedule.start + self.book.instance.duration)[self.running]
-        return [
-            "Step {step} of job {job} has overrun at {machine}, and is taken to end now.".format(
-                **self.task(operation)
+    def route(self, operation: int) -> Routed:
+        valued, job = self.advice.routes[operation], self._job(operation)
+        names = [self.book.centres[centre] for centre in valued.entries]
+        taken = valued.entries.index(self.advice.schedule.centre[operation])
+        ranks = np.argsort(valued.values, kind="stable").tolist()
+        why = None
+        if self.rule and ranks[0] == taken:
+            clause = self._clause(valued, taken, ranks[1], route=True)
+            why = f"{job} goes to {names[taken]}, not {names[ranks[1]]}, because {clause}."
+        elif self.rule:
+            why = f"The rule would send {job} to {names[ranks[0]]}, but {LOOKAHEAD} {names[taken]}."
+        values = dict(zip(names, valued.values, strict=True))
+        return Routed(job, self.book.steps[operation], names[taken], values, why)
+
+    def holds(self) -> tuple[Hold, ...]:
+        book, timeline = self.book, self.book.timeline
+        return tuple(
+            Hold(
+                book.centres[centre],
+                self._job(operation),
+                book.steps[operation],
+                timeline.moment(float(timeline.clock(since, starting=True))),
+                timeline.moment(float(timeline.clock(until))),
+                until - since,
             )
-            for operation in self.running[planned_end < self.now]
-        ]
+            for centre, operation, since, until in self.advice.lookahead.waits
+        )
+
+    def _reasons(self, valued: Valuation, operations: Sequence[int]) -> dict[int, str]:
+        """Why each of `operations` goes before the next."""
+        position = {operation: index for index, operation in enumerate(valued.entries)}
+        reasons = {}
+        for first, second in pairwise(operations if self.rule else ()):
+            ahead, behind = position[first], position[second]
+            name, other = self._job(first), self._job(second)
+            if (valued.values[ahead], ahead) < (valued.values[behind], behind):
+                clause = self._clause(valued, ahead, behind)
+                reasons[first] = f"{name} goes before {other} because {clause}."
+                continue
+            planned = first in self.advice.lookahead.overruled
+            reasons[first] = (
+                f"The rule now prefers {other} because {self._clause(valued, behind, ahead)}, but "
+                + (f"{LOOKAHEAD} {name}." if planned else f"by then it will prefer {name}.")
+            )
+        return reasons
+
+    def _clause(self, valued: Valuation, first: int, second: int, *, route: bool = False) -> str:
+        assert self.rule is not None
+        one, other = (
+            {leaf: float(values[position]) for leaf, values in valued.features.items()}
+            for position in (first, second)
+        )
+        return why_before(
+            self.rule,
+            one,
+            other,
+            self.book.instance.mean_duration,
+            route=route,
+            say_time=lambda amount: worked(amount, self.outcome),
+        )
+
+    def _job(self, operation: int) -> str:
+        return self.book.jobs[self.outcome.job[operation]]

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Unpack
 
 from gphh.api.options.planning import PlanOptions, open_and_settle
-from gphh.api.options.sources import input_paths, routing_notes, shop_parts
+from gphh.api.options.sources import at_home, input_paths, routing_notes, shop_parts
 from gphh.api.scheduled import Scheduled, check_outputs
 from gphh.engine.simulator import Simulator
 from gphh.errors import GphhError, check_number
@@ -53,11 +53,12 @@ def plan(
     rules = [rule_file(each) for each in (rule, routing) if each is not None]
     check_outputs(out, report, [*input_paths(options), *rules, options.get("settings")])
     loaded, book, settings, notes = prepare(rule, routing, now, seed, options)
+    check_outputs(out, report, book.files)  # The shop file may name more inputs.
     first = book.release.min() if book.now is None else book.now
     if settings.no_more_jobs and first < book.release.max():
         notes += ("With --no-more-jobs, the rule alone decides until the last job is released.",)
 
-    warm_up(loaded, settings)
+    warm_up(loaded, settings, book.instance.parts)
     simulator, searching = Simulator(book.instance), settings.planner != "none"
     alone = run = run_planner(
         simulator,
@@ -97,8 +98,8 @@ def prepare(
     """The rule, the jobs as they are at `now`, the planner, and what the user must be told."""
     check_number("seed", seed, least=0, whole=True)
     loaded = None if rule is None else load_rule(rule, routing)
-    scenario = loaded.header.get("scenario") if loaded else None
-    source, settings, notes = open_and_settle(options, scenario or "wt095", "dyro")
+    options = at_home(loaded, options) if loaded else options
+    source, settings, notes = open_and_settle(options, "wt095", "dyro")
     if not isinstance(source, OrderBook):
         if now is not None:
             raise GphhError("--now goes with --orders, not with a scenario")

@@ -7,8 +7,7 @@ from typing import Any, Self
 from gphh.files.formats.frame import to_frame
 from gphh.files.formats.output import check_table_path
 from gphh.files.write import schedule_columns, write_schedule
-from gphh.report.plan import check_report_path, write_plan_report
-from gphh.report.words import counted, score
+from gphh.report.plan import check_report_path, summary, write_plan_report
 from gphh.rules.library import AnyRule
 from gphh.shop.orders import OrderBook
 from gphh.shop.outcome import Outcome
@@ -130,21 +129,22 @@ class Scheduled:
 
     def save(self, out: PathLike | None = None, report: PathLike | None = None) -> None:
         """Writes the schedule to `out` (.csv, .tsv, .xlsx), and a `report` (.html, .png)."""
-        check_outputs(out, report)
+        check_outputs(out, report, self._outcome.book.files)
         if out is not None:
             write_schedule(out, self._outcome.book, self._outcome.schedule)
         if report is not None:
-            about: dict[str, Any] = {"rule": self._rule, "method": self.method, "notes": self.notes}
-            write_plan_report(report, self._outcome, self._baseline, **about)
+            write_plan_report(
+                report,
+                self._outcome,
+                self._baseline,
+                rule=self._rule,
+                method=self.method,
+                notes=self.notes,
+            )
 
     def __str__(self) -> str:
-        objective = self._outcome.instance.objective
-        value, alone = (score(v, objective, self.unit) for v in (self.objective, self.rule_alone))
-        return (
-            f"{self.rule} on {self.source}, {self.method or 'alone'}: {objective.label} {value}"
-            + (f" (rule alone: {alone})" if self.method else "")
-            + f", {self.late:,} of {counted(self.jobs, self._outcome.noun)} late"
-        )
+        figures = summary(self._outcome, self._baseline)
+        return f"{self.rule} on {self.source}, {self.method or 'alone'}: {figures}"
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} {self}>"

@@ -2,29 +2,33 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Sequence
 from datetime import datetime
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from gphh.commands.console import note, progress_display, say, say_json, say_table
-from gphh.commands.options import json_option, seed_option
+from gphh.commands.console import note, progress_display, say, say_json
+from gphh.commands.options import json_option, objective_option, routing_option, seed_option
 from gphh.commands.planner_options import planner_options
 from gphh.commands.reading import reading_options
+from gphh.commands.scheduled import rule_option, say_late, say_rows
 
 if TYPE_CHECKING:
-    from gphh.api.dispatch import Candidate, Dispatch, Queue, Task
+    from gphh.api.dispatch import Candidate, Dispatch, Hold, Queue, Task
     from gphh.shop.time.timeline import Moment
 
-OUTLOOK = [">Job finishes", ">Due", ">Late by"]
-SEARCH = [">Prior", ">Visits", ">q", ">rho"]
-SEARCH_KEY = """\
-Visits counts the planner's trial runs that began with the job, and prior is the rule's advice.
-q rates their tardiness and rho their room for new jobs, from 0 (worst) to 1 (best)."""
+WIDEST_DETAIL = 20
+STATISTICS = {"value": ".4g", "prior": ".2f", "visits": ",", "q": ".2f", "rho": ".2f"}
+STATISTICS_KEY = """
+The rule prefers the lowest value. Visits counts the planner's trial runs that began with the order,
+and prior is the rule's advice. q rates their cost and rho their room for new orders, from 0 (worst)
+to 1 (best)."""
 
 
 @click.command("dispatch")
-@click.option("--rule", required=True, metavar="RULE", help="A library name, a path or a formula.")
+@rule_option
+@routing_option
 @click.option("--orders", required=True, metavar="FILE", help="An order table.")
 @click.option(
     "--now",
@@ -33,14 +37,17 @@ q rates their tardiness and rho their room for new jobs, from 0 (worst) to 1 (be
     help='A number or a date, as the orders\' times are, or "now".',
 )
 @reading_options
+@objective_option
 @planner_options()
 @seed_option
+@click.option("--why", is_flag=True, help="Say in a sentence why each order goes before the next.")
+@click.option("--statistics", is_flag=True, help="Show the rule's values and the search's figures.")
 @json_option
-def command(rule: str, as_json: bool, **options: Any) -> None:
+def command(rule: str | None, statistics: bool, as_json: bool, **options: Any) -> None:
     """Say what each machine should run next.
 
     Rows with a start and an end are done, and rows with only a start are running.
-    Jobs released after --now are left out.
+    Orders released after --now are left out.
     """
     from gphh.api.dispatch import dispatch
 
@@ -51,7 +58,7 @@ def command(rule: str, as_json: bool, **options: Any) -> None:
     if as_json:
         say_json(_as_json(result))
     else:
-        _Sheet(result).say()
+        _DispatchList(result, statistics).say()
 
 
 def _as_json(value: Any) -> Any:
@@ -60,68 +67,114 @@ def _as_json(value: Any) -> Any:
     if isinstance(value, tuple):
         return [_as_json(each) for each in value]
     if hasattr(value, "__dataclass_fields__"):
-        return {name: _as_json(each) for name, each in vars(value).items()}
+        return {name: _as_json(each) for name, each in vars(value).items() if name[0] != "_"}
     return value
 
 
-class _Sheet:
-    """The dispatch list as text."""
+class _DispatchList:
+    """The result as text."""
 
-    def __init__(self, result: Dispatch) -> None:
-        self.result = result
+    def __init__(self, result: Dispatch, statistics: bool) -> None:
+        from gphh.report import words
+
+        self.result, self.statistics, self.words = result, statistics, words
+        self.outcome, book = result._outcome, result._outcome.book
+        self.machines = dict(zip(book.centres, book.instance.machines.tolist(), strict=True))
 
     def say(self) -> None:
         result = self.result
         planner = "alone" if result.planner == "none" else f"with {result.planner}"
-        say(f"{result.rule} {planner}, at {self._time(result.now)}")
+        say(f"{result.rule} {planner}, at {self.words.when(result.now, result.now, result.unit)}")
         say(
             f"Open jobs: {result.open_jobs:,}. Expected late: {result.late:,}. "
             f"Released later and left out: {result.left_out:,}."
         )
         if chosen := [each for queue in result.queues for each in queue.chosen]:
-            rows = [self._booking(each, each.start) for each in chosen]
-            say_table(
-                ["Centre", ">Unit", "Job", "Step", ">Start", *OUTLOOK], rows, title="\nRun next"
-            )
+            self._say_tasks("Run next", chosen)
         else:
             say("\nNo job is waiting.")
+        for hold in result.holds:
+            say(self._hold(hold))
+        self._say_routes()
         if result.running:
-            rows = [self._booking(task, task.end) for task in result.running]
-            say_table(
-                ["Centre", ">Unit", "Job", "Step", ">Until", *OUTLOOK], rows, title="\nRunning"
-            )
+            self._say_tasks("Running", result.running)
         for queue in result.queues:
-            columns = ["", "Job", "Step", ">Value", *OUTLOOK, *(SEARCH if _searched(queue) else [])]
-            rows = [self._candidate(each)[: len(columns)] for each in queue.candidates]
-            say_table(columns, rows, title=f"\nQueue at {queue.machine}")
-        if result.queues:
-            lateness = f" Late by is in {result.unit}." if result.unit else ""
-            say(f"\n> runs next. The rule prefers the lowest value.{lateness}")
-        if any(map(_searched, result.queues)):
-            say(SEARCH_KEY)
+            self._say_queue(queue)
+        say_late(self.outcome, self.outcome.late_and_open.tolist())
+        if self.statistics and result.queues:
+            say(STATISTICS_KEY)
 
-    def _booking(self, task: Task, moment: Moment) -> list[str]:
-        when = "now" if moment == self.result.now else self._time(moment)
-        return [task.machine, str(task.unit), task.job, task.step, when, *self._outlook(task)]
+    def _say_tasks(self, title: str, tasks: Sequence[Task]) -> None:
+        rows = [{"machine": self._machine(task)} | self._task(task) for task in tasks]
+        _say_section(title, rows)
 
-    def _candidate(self, each: Candidate) -> list[str]:
-        value = "arriving" if each.value is None else f"{each.value + 0.0:.4g}"
-        figures = zip(
-            (each.prior, each.visits, each.q, each.rho), (".2f", ",", ".2f", ".2f"), strict=True
-        )
-        search = ["" if figure is None else format(figure, form) for figure, form in figures]
-        return [">" * each.chosen, each.job, each.step, value, *self._outlook(each), *search]
+    def _say_routes(self) -> None:
+        rows = [
+            {
+                "order": route.job,
+                "step": route.step,
+                "to": route.machine,
+                "not": ", ".join(name for name in route.values if name != route.machine),
+                "values": ", ".join(f"{name} {value:.4g}" for name, value in route.values.items())
+                * self.statistics,
+            }
+            for route in self.result.routes
+        ]
+        _say_section("Send", rows, [route.why for route in self.result.routes])
 
-    def _outlook(self, task: Task) -> list[str]:
-        late_by = f"{task.late_by:,.1f}" if task.late_by >= 1 else f"{task.late_by:.2g}"
-        return [self._time(task.finish), self._time(task.due), late_by if task.late_by else ""]
+    def _say_queue(self, queue: Queue) -> None:
+        shown = [
+            each
+            for each in queue.candidates
+            if each.value is not None or each.chosen or self.statistics
+        ]
+        rows = [self._candidate(each) for each in shown]
+        _say_section(f"Queue at {queue.machine}", rows, [each.why for each in shown])
+
+    def _candidate(self, each: Candidate) -> dict[str, str]:
+        row = {"": ">" * each.chosen, "on": f"#{each.unit}" * (self.machines[each.machine] > 1)}
+        row |= self._task(each)
+        for name, form in STATISTICS.items():
+            figure = getattr(each, name) if self.statistics else None
+            row[f">{name}"] = "" if figure is None else format(figure + 0, form)
+        return row | {" ": "on its way" * (each.value is None)}
+
+    def _task(self, task: Task) -> dict[str, str]:
+        words = self.words
+        return {
+            ">start": self._time(task.start),
+            ">end": self._time(task.end),
+            "order": task.job,
+            "step": task.step,
+            **{
+                f"{header} ": words.shortened(task.details[header], WIDEST_DETAIL)
+                for header in self.outcome.key_details
+            },
+            ">set-up": words.worked(task.setup, self.outcome) if task.setup else "",
+            "goes to": task.goes_to or "",
+            ">late by": words.spoken(task.late_by, self.result.unit) if task.late_by else "",
+        }
+
+    def _hold(self, hold: Hold) -> str:
+        wait = self.words.worked(hold.duration, self.outcome)
+        if hold.since == self.result.now:
+            return f"{hold.machine}: wait for order {hold.job}, here in {wait}."
+        since = self._time(hold.since)
+        return f"{hold.machine}, at {since}: wait for order {hold.job}, here {wait} later."
+
+    def _machine(self, task: Task) -> str:
+        return self.words.machine_name(task.machine, task.unit, self.machines[task.machine])
 
     def _time(self, moment: Moment) -> str:
-        if isinstance(moment, datetime):
-            precision = "seconds" if self.result.unit == "seconds" else "minutes"
-            return moment.replace(tzinfo=None).isoformat(" ", precision)
-        return f"{round(moment, 3):.13g}"
+        now = self.result.now
+        return (
+            "now" if moment == now else self.words.when(moment, now, self.result.unit, brief=True)
+        )
 
 
-def _searched(queue: Queue) -> bool:
-    return any(each.visits is not None for each in queue.candidates)
+def _say_section(
+    title: str, rows: list[dict[str, str]], reasons: Iterable[str | None] = ()
+) -> None:
+    say_rows(rows, f"\n{title}")
+    for sentence in filter(None, reasons):
+        say(sentence)

@@ -48,17 +48,30 @@ def say_scheduled(result: Scheduled) -> None:
     book, objective = outcome.book, outcome.instance.objective
     since = "" if book.now is None else f", from {book.timeline.text(book.now)}"
     say(f"{result.rule} on {result.source}, {counted(result.jobs, outcome.noun)}{since}\n")
-    columns = ["", f">{objective.label}", f">late {outcome.noun}s"]
-    alone = score(result.rule_alone, objective, result.unit)
-    rows = [["rule alone", alone, f"{result.late_alone:,}"]]
+
+    def row(name: str, value: float, late: int) -> dict[str, str]:
+        compared = name == result.method and result.rule_alone
+        return {
+            "": name,
+            f">{objective.label}": score(value, objective, result.unit),
+            ">change": f"{value / result.rule_alone - 1:+.1%}" if compared else "",
+            f">late {outcome.noun}s": f"{late:,}" * outcome.dated,
+        }
+
+    rows = [row("rule alone", result.rule_alone, result.late_alone)]
     if result.method:
-        change = f"{result.objective / result.rule_alone - 1:+.1%}" if result.rule_alone else ""
-        value = score(result.objective, objective, result.unit)
-        columns, rows[0] = [*columns, ">change"], [*rows[0], ""]
-        rows.append([result.method, value, f"{result.late:,}", change])
-    say_table(columns, rows)
+        rows.append(row(result.method, result.objective, result.late))
+    say_rows(rows)
     if not outcome.instance.stream:
         say_late(outcome, outcome.late.tolist(), LATE_SHOWN)
+
+
+def say_rows(rows: Sequence[Mapping[str, str]], title: str = "") -> None:
+    """A table of the columns that are not empty, if there are any rows."""
+    if rows:
+        columns = [column for column in rows[0] if any(row[column] for row in rows)]
+        cells = ([row[column] for column in columns] for row in rows)
+        say_table([column.rstrip() for column in columns], cells, title=title)
 
 
 def say_late(outcome: Outcome, jobs: Sequence[int], most: int | None = None) -> None:
@@ -76,7 +89,7 @@ def say_late(outcome: Outcome, jobs: Sequence[int], most: int | None = None) -> 
         ]
         for job in jobs[:most]
     ]
-    if rows:
+    if rows and outcome.dated:
         which = f", the costliest {len(rows)} of {len(jobs):,}" if len(rows) < len(jobs) else ""
         columns = ["order", ">due", ">finish", ">late by", "waits longest at"]
         say_table(columns, rows, title=f"\nLate orders{which}")

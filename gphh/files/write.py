@@ -122,9 +122,10 @@ def write_orders(
         columns[_with_unit("lag", book)] = instance.lag[operations].tolist()
     if instance.parent is not None:
         columns["parent"] = _picked((*book.jobs, None), instance.parent[jobs])
-    if book.record is not None:
-        columns["start"] = _moments(book, book.record.start[operations])
-        columns["end"] = _moments(book, book.record.end[operations])
+    if (record := book.record) is not None:
+        ran_here = modes.centre == record.centre[operations]
+        for header, times in (("start", record.start), ("end", record.end)):
+            columns[header] = _moments(book, np.where(ran_here, times[operations], np.nan))
     columns |= _details(book, book.details, operations)
     described = set(map(column_name, book.details))
     for name in sorted(instance.columns.keys() - described):

@@ -20,8 +20,9 @@ class Kind(IntEnum):
     LATE = 1
     DONE = 2
     UNCOUNTED = 3
-    SETUP = 4
-    CLOSED = 5
+    UNDATED = 4
+    SETUP = 5
+    CLOSED = 6
 
 
 LEGEND = {
@@ -29,6 +30,7 @@ LEGEND = {
     Kind.LATE: ("late", "#c9491d"),
     Kind.DONE: ("already done", "#7c8794"),
     Kind.UNCOUNTED: ("warm-up or later arrival", "#9aa3af"),
+    Kind.UNDATED: ("work", "#2f6fb2"),
     Kind.SETUP: ("set-up", "#f0bf4c"),
     Kind.CLOSED: ("closed", "#dfe3e9"),
 }
@@ -201,6 +203,8 @@ class Chart:
         of_job = np.full(outcome.instance.job_count, Kind.UNCOUNTED)
         of_job[outcome.recorded] = Kind.ON_TIME
         of_job[outcome.late] = Kind.LATE
+        if not outcome.dated:
+            of_job[outcome.recorded] = Kind.UNDATED
         return np.where(outcome.done[self.bars], Kind.DONE, of_job[self.job])
 
     @cached_property
@@ -217,8 +221,7 @@ class Chart:
         """[bars] Each one's widest stretch that is in sight, past its set-up and not closed."""
         left, right = np.maximum(self.setup_end, self.axis.begin), self.end.copy()
         for lane, closed in enumerate(self.closed):
-            bars = np.flatnonzero(self.lane == lane) if len(closed) else []
-            for bar in bars:
+            for bar in np.flatnonzero(self.lane == lane) if len(closed) else ():
                 pauses = closed[(closed[:, 1] > left[bar]) & (closed[:, 0] < right[bar])]
                 stretches = np.hstack([left[bar], pauses.ravel(), right[bar]]).reshape(-1, 2)
                 left[bar], right[bar] = stretches[np.diff(stretches).argmax()]

@@ -24,18 +24,18 @@ def write_plan_report(
     baseline: Outcome | None,
     *,
     rule: AnyRule,
-    method: str,
+    method: str | None,
     notes: Sequence[str] = (),
 ) -> None:
     """`baseline` is what the rule alone makes of the same jobs, where `method` did more."""
     check_report_path(path)
     title = Path(outcome.book.name).name
     name = shortened(Path(rule.name).name if rule.name.endswith(".sym") else rule.name, 40)
-    method = f"Rule {name}".rstrip() + (f", {method}" if baseline else ", alone")
+    method = f"Rule {name}".rstrip() + f", {method or 'alone'}"
     if Path(path).suffix.lower() == ".png":
         from gphh.report.gantt import gantt_png
 
-        write_atomically(path, gantt_png(outcome, title, _summary(method, outcome, baseline)))
+        write_atomically(path, gantt_png(outcome, title, f"{method}: {summary(outcome, baseline)}"))
     else:
         from gphh.report.plan_page import plan_page
 
@@ -43,10 +43,12 @@ def write_plan_report(
         write_atomically(path, page.encode(errors="replace"))
 
 
-def _summary(method: str, outcome: Outcome, baseline: Outcome | None) -> str:
+def summary(outcome: Outcome, baseline: Outcome | None) -> str:
+    """The objective and the late jobs in one line."""
     objective, unit = outcome.instance.objective, outcome.book.timeline.unit
+    jobs = counted(len(outcome.recorded), outcome.noun)
     return (
-        f"{method}  ·  {len(outcome.late):,} of {counted(len(outcome.recorded), outcome.noun)} late"
-        f"  ·  {objective.label} {score(outcome.objective, objective, unit)}"
+        f"{objective.label} {score(outcome.objective, objective, unit)}"
         + (f" (rule alone: {score(baseline.objective, objective, unit)})" if baseline else "")
+        + (f", {len(outcome.late):,} of {jobs} late" if outcome.dated else f", {jobs}")
     )

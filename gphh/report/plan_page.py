@@ -89,7 +89,7 @@ def _measures(outcome: Outcome, baseline: Outcome | None) -> list[Measure]:
         return float(np.mean((of.completion - of.book.release)[of.recorded]))
 
     jobs = len(outcome.recorded)
-    measures = [
+    late, chosen, longest, mean_time = (
         measure(f"Late {outcome.noun}s", lambda of: len(of.late), lambda n: f"{n:,} of {jobs:,}"),
         measure(
             objective.label.capitalize(),
@@ -98,10 +98,10 @@ def _measures(outcome: Outcome, baseline: Outcome | None) -> list[Measure]:
         ),
         measure("Longest delay", longest_delay, time),
         measure("Mean time in the shop", time_in_shop, time),
-    ]
-    if objective is Objective.MAX_TARDINESS:
-        del measures[2]
-    return measures
+    )
+    if not outcome.dated:
+        return [chosen, mean_time]
+    return [late, chosen, *[longest] * (objective is not Objective.MAX_TARDINESS), mean_time]
 
 
 def _when(outcome: Outcome, clock: float, *, after: float | None = None) -> str:
@@ -202,6 +202,7 @@ def _chart(axis: Axis, charts: list[Chart]) -> dict[str, Any]:
         "end": axis.end,
         "now": axis.now,
         "noun": widest.noun,
+        "dated": widest.dated,
         "origin": timeline.origin and timeline.origin.replace(tzinfo=zone).timestamp() * 1000,
         "zone": str(zone),
         "unit": timeline.unit,

@@ -57,13 +57,18 @@ def when(moment: Moment | None, today: Moment, unit: str | None, *, brief: bool 
 
     `brief` gives only the time for today, and the weekday and the time for the days just ahead.
     """
-    if not isinstance(moment, datetime) or not isinstance(today, datetime):
-        return "" if moment is None else f"{round(moment, 3) + 0.0:,.13g}"
+    if not isinstance(moment, datetime):
+        return "" if moment is None else _number(moment)
+    assert isinstance(today, datetime)
     time = moment.strftime("%H:%M:%S" if unit == "seconds" else "%H:%M")
     days = (moment.date() - today.date()).days
     if brief and 0 <= days < 7:
         return f"{moment:%a} {time}" if days else time
     return f"{day(moment, today)} {time}"
+
+
+def _number(time: float) -> str:
+    return f"{time:.4g}" if abs(time) < 10 else f"{round(time, 2):,.14g}"
 
 
 def day(moment: Moment | None, today: Moment) -> str:

@@ -45,6 +45,11 @@ class Outcome:
         """What the user calls a job."""
         return "job" if self.instance.stream else "order"
 
+    @property
+    def dated(self) -> bool:
+        """Whether lateness is worth showing: not if the dates are made up and nothing uses them."""
+        return self.book.dated or self.instance.objective.uses_due_dates
+
     @cached_property
     def today(self) -> Moment:
         """Now, or else the first start."""
@@ -110,7 +115,8 @@ class Outcome:
         available = instance.release.copy()
         if instance.parent is not None:
             parts = np.flatnonzero(instance.parent >= 0)
-            np.maximum.at(available, instance.parent[parts], self.schedule.completion[parts])
+            complete = np.nan_to_num(self.schedule.completion[parts], nan=np.inf)
+            np.maximum.at(available, instance.parent[parts], complete)
         ready = np.roll(end if instance.lag is None else end + instance.lag, 1)
         ready[instance.routes[:-1]] = available
         return ready
@@ -191,7 +197,7 @@ class Outcome:
     @property
     def mean_wait(self) -> Floats:
         """[centres] Of the operations to come."""
-        coming = self._by_centre(1.0 - self.running[self.ahead])
+        coming = self._by_centre(np.where(self.running[self.ahead], 0.0, 1.0))
         return self._by_centre(self.waits[self.ahead]) / np.maximum(coming, 1)
 
     @cached_property

@@ -4,6 +4,7 @@ import csv
 import json
 import random
 from dataclasses import FrozenInstanceError
+from importlib.resources import files
 from pathlib import Path
 
 import numpy as np
@@ -95,6 +96,70 @@ def test_the_text_sets_the_plan_beside_the_rule_alone(gphh_cli):
     rows = {line[:10].strip(): line for line in map(str.strip, result.stdout.splitlines())}
     assert f"{expected.rule_alone:,.2f}" in rows["rule alone"]
     assert f"{expected.objective:,.2f}" in rows["planned wi"]
+
+
+IN_PROCESS = """\
+Order No,Step,Work Centre,Hours,Release,Due,Actual Start,Actual End
+A,10,Saw,2,2027-03-01 08:00,2027-03-05 17:00,2027-03-01 08:00,2027-03-01 10:00
+A,20,Mill,8,2027-03-01 08:00,2027-03-05 17:00,2027-03-01 10:00,
+B,10,Mill,1,2027-03-01 08:00,2027-03-01 12:00,,
+"""
+
+
+def test_now_starts_from_what_is_done_and_running(gphh_cli):
+    Path("orders.csv").write_text(IN_PROCESS)
+    afresh = gphh.plan("atc", orders="orders.csv")
+    assert afresh.late == 0 and any("--now" in note for note in afresh.notes)
+    result = gphh_cli(
+        "plan", "--orders", "orders.csv", "--now", "2027-03-01 11:00", "--out", "p.csv"
+    )
+    assert "B      Mon 01 Mar 12:00  Mon 01 Mar 19:00      7 h  Mill, 10 h" in result.stdout
+    assert "scratch" not in result.stderr
+    assert Path("p.csv").read_text().splitlines()[1:] == [
+        "A,20,Mill,1,2027-03-01 10:00:00,2027-03-01 18:00:00",
+        "B,10,Mill,1,2027-03-01 18:00:00,2027-03-01 19:00:00",
+    ]
+
+
+def test_a_plan_with_nothing_left_to_run_is_still_written(gphh_cli):
+    Path("orders.csv").write_text("job,machine,duration,due,start,end\nA,Saw,2,1,0,2\n")
+    for out, report in (("p.csv", "p.html"), ("p.xlsx", "p.png")):
+        result = gphh.plan(orders="orders.csv", now=5, out=out, report=report)
+    assert (result.schedule, result.late) == ((), 1)
+    assert "Nothing is left to run." in Path("p.html").read_text("utf-8")
+
+
+@pytest.mark.parametrize(
+    ("objective", "value"), [("makespan", 6), ("flow-time", 4), ("late-jobs", 0.5)]
+)
+def test_the_objective_is_the_one_named(tmp_path, objective, value):
+    write_orders(tmp_path / "orders.csv", [(0, 5, 1, [(0, 4)]), (0, 5, 1, [(0, 2)])])
+    result = gphh.plan("spt", orders=tmp_path / "orders.csv", objective=objective, planner="none")
+    assert (result.objective_name, result.objective) == (objective, value)
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"), [({"objective": "makespan"}, "makespan"), ({"now": 5}, "--now goes with")]
+)
+def test_what_needs_orders_is_refused_for_a_scenario(options, cause):
+    with pytest.raises(gphh.GphhError, match=cause):
+        gphh.plan("spt", scenario="wt085", **options)
+
+
+def test_the_sample_export_goes_from_one_command_to_the_lists(gphh_cli):
+    data = files("gphh.data")
+    given = ("--orders", data / "sample-export.csv", "--shop", data / "sample-works.toml")
+    outputs = ("--out", "plan.csv", "--report", "plan.html")
+    assert gphh_cli("plan", *given, "--now", "2027-03-02 08:30", *outputs).exit_code == 0
+    assert 'id="notices"' not in Path("plan.html").read_text("utf-8")
+    with Path("plan.csv").open(encoding="utf-8-sig") as file:
+        rows = list(csv.DictReader(file))
+    assert not {"5108", "5114"} & {row["job"] for row in rows}
+    # 30 shafts at 6 minutes each: an hour before closing, and two the next morning.
+    grinding = next(row for row in rows if row["job"] == "5101")
+    assert (grinding["machine"], grinding["end"]) == ("Grinder", "2027-03-02 10:00:00")
+    assert (grinding["Part"], grinding["Customer"]) == ("Drive shaft", "Pump plant")
+    assert {row["setup"] for row in rows if row["machine"] == "Lathe"} == {"0", "45"}
 
 
 def test_a_flag_without_effect_is_pointed_out(gphh_cli):

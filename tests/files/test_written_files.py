@@ -88,8 +88,9 @@ def test_names_stay_text():
         assert read_orders(name).jobs == book.jobs
     assert not any(row["job"][0] in "=+-@" for row in table())
     for sheet in openpyxl.load_workbook("schedule.xlsx"):
-        assert {cell.data_type for cell in sheet["A"]} == {"s"}
-        assert sheet["A2"].value == "=1+1"
+        (jobs,) = (column for column in sheet.columns if column[0].value == "job")
+        assert {cell.data_type for cell in jobs} == {"s"}
+        assert jobs[1].value == "=1+1"
 
 
 def test_output_never_overwrites_an_input(gphh_cli):

@@ -102,7 +102,7 @@ def test_setups_and_closed_time_are_drawn(general):
         "Part F-2, Qty 20",
         "Mill B, 5 h after a set-up of 1 h",
         "2027-03-03 08:00 to 2027-03-03 14:00",
-        "No due date, weight 1: on time",
+        "A component, with no due date of its own",
     ]
 
 

@@ -18,6 +18,7 @@ from gphh.report.chart import LEGEND, Axis, Chart, Kind
 from gphh.report.gantt import draw_gantt
 from gphh.report.plan import check_report_path
 from gphh.rules.library import load_rule
+from gphh.shop.objective import Objective
 from gphh.shop.orders import Assumption, Caution, OrderBook, Record
 from gphh.shop.outcome import Outcome
 from gphh.shop.scenario import load_scenario
@@ -80,6 +81,16 @@ def test_assumptions_and_warnings_come_before_any_figure(tmp_path):
     assert words(page, "notices")[1:] == [notes[2], notes[1]]
     assert page.index('id="notices"') < page.index('id="measures"')
     assert words(page, "rule")[-1] == notes[0]
+
+
+def test_nothing_is_called_late_by_dates_that_are_made_up_and_unused(tmp_path):
+    book = replace(BOOK, dated=False).under(Objective.MAKESPAN)
+    result = result_of(book, replace(PLANNED, instance=book.instance))
+    result.save(report=tmp_path / "plan.html")
+    page = (tmp_path / "plan.html").read_text("utf-8")
+    shown = [text for part in ("measures", "schedule", "lists") for text in words(page, part)]
+    assert not re.search("late|due", " ".join([str(result), *shown]).lower())
+    assert shown[:2] == ["Makespan", "3 days 3 h"] and 'id="late"' not in page
 
 
 def test_a_long_list_says_what_it_leaves_out(tmp_path, monkeypatch):
@@ -163,7 +174,8 @@ def test_nights_are_drawn_narrow_unless_something_runs():
 
 def test_work_in_process_is_marked_and_loads_count_from_now():
     nan = np.nan
-    record = Record(np.array([nan, nan, 8, 9]), np.array([nan, nan, 9, nan]), "f", np.arange(4))
+    start, end, blank = np.array([nan, nan, 8, 9]), np.array([nan, nan, 9, nan]), np.zeros(4, int)
+    record = Record(start, end, "f", np.arange(4), INSTANCE.centre, blank, blank > 0)
     book = replace(BOOK, record=record).at("2027-03-05 10:00")
     outcome = Outcome(book, Simulator(book.instance).schedule(load_rule("spt")))
     chart = Chart(outcome, Axis([outcome]))

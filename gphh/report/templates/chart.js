@@ -77,10 +77,11 @@ function moment(clock) {
 }
 
 function verdict(job) {
+  if (!chart.dated) return `Weight ${jobs.weight[job]}`;
   const delay = state.view.delay[job];
   const result = delay === null ? "not finished" : delay > 0 ? `late by ${duration(delay)}` : "on time";
-  const due = jobs.clockDue[job] === null ? "No due date" : `Due ${moment(jobs.clockDue[job])}`;
-  return `${due}, weight ${jobs.weight[job]}: ${result}`;
+  if (jobs.clockDue[job] === null) return "A component, with no due date of its own";
+  return `Due ${moment(jobs.clockDue[job])}, weight ${jobs.weight[job]}: ${result}`;
 }
 
 function describe(bar) {
@@ -255,7 +256,7 @@ function drawAxis(pen, marks, x, width, height) {
   };
   const lines = [["now", chart.now, INK]];
   if (state.job !== null) {
-    lines.push(["due", jobs.due[state.job], "#b23a16"], ["release", jobs.release[state.job], "#17713f"]);
+    lines.push(["due", chart.dated ? jobs.due[state.job] : null, "#b23a16"], ["release", jobs.release[state.job], "#17713f"]);
   }
   for (const [text, at, colour] of lines) {
     if (label(text, at, colour)) fill(pen, colour, x(at) - 0.75, AXIS - 4, 1.5, height);

@@ -19,7 +19,7 @@ byId("zoom-in").onclick = () => zoom(2);
 byId("zoom-out").onclick = () => zoom(0.5);
 byId("fit").onclick = () => show(chart.begin, whole);
 byId("find").oninput = (event) => find(event.target.value);
-byId("late").onclick = byId("lists").onclick = (event) => {
+document.body.onclick = (event) => {
   if (!event.target.dataset.job) return;
   follow(Number(event.target.dataset.job));
   byId("schedule").scrollIntoView({ block: "nearest" });
