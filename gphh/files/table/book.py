@@ -17,15 +17,13 @@ from gphh.files.table.durations import LENGTHS, work
 from gphh.files.table.headers import FIELDS, TIME_FIELDS, WORK_FIELDS
 from gphh.files.table.jobs import Jobs
 from gphh.files.table.numbers import decimal_mark
-from gphh.files.table.progress import Mask, still_to_do
+from gphh.files.table.progress import COUNTS, Mask, mark_passed, marked, still_to_do
 from gphh.files.table.review import review
 from gphh.files.table.routes import in_route_order, name_in
 from gphh.files.table.times import Times, read_times
 from gphh.files.table.unused import details, job_numbers, tell_family, tell_unused
 from gphh.shop.instance import Floats, Instance, Ints, Modes, Setups
 from gphh.shop.orders import FROM_SCRATCH, OrderBook, Record
-
-COUNTS = ("quantity", "done", "remaining")
 
 
 @dataclass(frozen=True)
@@ -134,7 +132,9 @@ def _prepared(table: Table, shop: Shop, hints: Hints, findings: Findings) -> tup
         raise Unreadable(table.columns["job"].place, None, "there are no operations")
     review(table, hints, findings)
     _list_columns(table, findings)
-    table = one_centre_a_row(in_route_order(table, findings), shop.machines, findings)
+    table = in_route_order(table, findings)
+    mark_passed(table, findings)
+    table = one_centre_a_row(table, shop.machines, findings)
     counted_on = table.columns.keys() & {"per-piece", "rate", "done", "remaining"}
     numeric = (*LENGTHS, *TIME_FIELDS, "weight", *(COUNTS if counted_on else ()))
     columns = [table.columns[name] for name in numeric if name in table.columns]
@@ -148,7 +148,7 @@ def _durations(table: Table, times: Times, findings: Findings) -> tuple[Floats, 
     blank = np.full(len(table), np.nan)
     start, end = (times.moments.get(name, blank) for name in ("start", "end"))
     if not table.columns.keys().isdisjoint(WORK_FIELDS):
-        return work(times.lengths, ~np.isnan(start) | _marked_running(table))
+        return work(times.lengths, ~np.isnan(start) | marked(table, "running"))
     for name in ("start", "end"):
         what = f"{name}, needed where there is no duration column,"
         table.columns[name].report_missing(findings, what)
@@ -161,11 +161,6 @@ def _durations(table: Table, times: Times, findings: Findings) -> tuple[Floats, 
         table.set_aside("setup", "")
     setup = np.nan_to_num(times.lengths.read("setup"))
     return np.maximum(np.nan_to_num(worked), 0.0) + setup, np.ones(len(table))
-
-
-def _marked_running(table: Table) -> Mask:
-    column = table.columns.get("running")
-    return np.array(column.read(bool)) if column else np.zeros(len(table), bool)
 
 
 def _lags(table: Table, ways: Ways, times: Times, findings: Findings) -> Floats | None:
@@ -218,9 +213,17 @@ def _record(
 ) -> Record | None:
     blank = np.full(len(table), np.nan)
     starts, ends = (times.moments.get(name, blank) for name in ("start", "end"))
-    marked = _marked_running(table)
+    running = marked(table, "running")
     begun = ~np.isnan(starts) | ~np.isnan(ends)
-    if not (begun | marked).any():
+    units = table.columns.get("assigned")
+    unit = np.array(units.cells if units else np.zeros(len(table)), np.int64)
+    shared = instance.machines[instance.modes.centre] > 1
+    if units and ((unit > 0) & shared & ~begun & ~running).any():
+        findings.warn(
+            f"{units} holds only for operations that have started: the others may take any machine "
+            f"of their centre. {units.flag('machine')} makes each machine a centre of its own."
+        )
+    if not (begun | running).any():
         return None
     for at in np.flatnonzero(ends < starts).tolist():
         column = table.columns["end"]
@@ -228,12 +231,11 @@ def _record(
     if begun.any():
         findings.notes.append(FROM_SCRATCH)
     start, end = ways.most(starts), ways.most(ends)
-    begun = np.where(np.isnan(start)[ways.operation], marked | begun, begun)
+    begun = np.where(np.isnan(start)[ways.operation], running | begun, begun)
     row, placed = _rows_in_use(ways, instance, begun, start, end)
     column = next(
         table.columns[name] for name in ("start", "end", "running") if name in table.columns
     )
-    units = table.columns.get("assigned")
     if (unstarted := int((placed & np.isnan(start)).sum())) and "running" in table.columns:
         findings.notes.append(
             f"{table.columns['running']} has {counted(unstarted, 'operation')} running with no "
@@ -245,7 +247,7 @@ def _record(
         column.place,
         np.array(column.rows)[row],
         centre=instance.modes.centre[row],
-        unit=np.array(units.cells if units else np.zeros(len(table)), np.int64)[row],
+        unit=unit[row],
         resumes=placed & (np.isnan(start) | (left[row] < 1)),
     )
 

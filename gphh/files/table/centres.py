@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -78,16 +78,19 @@ def _choose_column(table: Table, counts: Counts, findings: Findings) -> None:
     single, pool = own, rivals[0]
     if "" in pool.cells and "" not in own.cells:
         single, pool = pool, own
-    if "" in pool.cells:
+    if "" in pool.cells or "" not in single.cells:
         return
-    if (listed(pool) and not listed(single)) or pool is own:
+    if pool is own or (listed(pool) and not listed(single)):
         table.withdraw(rivals[0])
         table.columns |= {"machine": pool, "assigned": single}
-    elif "" in single.cells:
+    else:
         members: dict[Cell, dict[str, None]] = {cell: {} for cell in pool.cells}
         for name, group in zip(single.cells, pool.cells, strict=True):
             members[group] |= {cell_text(name): None} if name != "" else {}
-        lists = {group: repr(list(names)) if names else group for group, names in members.items()}
+        lists = {
+            group: repr(list(names)) if len(names) > 1 else next(iter(names), group)
+            for group, names in members.items()
+        }
         pairs = zip(single.cells, table.withdraw(pool).cells, strict=True)
         table.columns["machine"] = single.holding(name or lists[group] for name, group in pairs)
         findings.assume(
@@ -121,6 +124,7 @@ def _expanded(table: Table, counts: Counts, findings: Findings) -> Table:
             (theirs[source - 1].cells[at] or parts[at][0]) if source else parts[at][place]
             for at, source, place, _ in ways
         ]
+    _warn_of_routes(table, sizes, findings)
     long = table.taken([at for at, *_ in ways])
     for field, cells in {"machine": [name for *_, name in ways], **times}.items():
         long.columns[field] = long.columns[field].holding(cells)
@@ -130,6 +134,19 @@ def _expanded(table: Table, counts: Counts, findings: Findings) -> Table:
             f"{own}, whichever is better; --column alternative= keeps to the first."
         )
     return long
+
+
+def _warn_of_routes(table: Table, sizes: list[int], findings: Findings) -> None:
+    """Where each job has one row, with a list of centres and one of times, that may be a route."""
+    own, times = table.columns["machine"], table.columns.get("duration")
+    single_rows = len(table.columns["job"].values) == len(table)
+    if not (times and single_rows) or min(sizes) < 2 or own.named or own.meaning.has("eligible"):
+        return
+    if all(len(items(cell)) > 1 for cell in times.values):
+        findings.warn(
+            f"the lists in {own} are taken as alternatives for one operation. If they are "
+            f"routes, give {own.flag('route')}; {own.flag('machine')} drops this warning."
+        )
 
 
 def _own_time(table: Table, field: str, centres: Column) -> Column | None:
@@ -182,22 +199,20 @@ def _stem(name: str) -> str:
     return found[1] if (found := NUMBERED.fullmatch(name)) else name
 
 
-def _times_in_lists(column: Column, sizes: list[int], separator: str) -> list[list[Cell]]:
+def _times_in_lists(column: Column, sizes: list[int], separator: str) -> list[Sequence[Cell]]:
     """A time for each centre of a row's list: from a list as long, or the same for all."""
-    split = column.read(items)
-    fits = all(
-        len(parts) in (size, min(len(parts), 1)) for parts, size in zip(split, sizes, strict=True)
-    )
-    cells: list[list[Cell]] = []
-    for cell, parts, size in zip(column.cells, split, sizes, strict=True):
+    pairs = list(zip(column.cells, sizes, strict=True))
+    split = {(cell, size): items(cell) for cell, size in set(pairs)}
+    fits = all(len(parts) in (size, 0, 1) for (_, size), parts in split.items())
+
+    def times(cell: Cell, size: int) -> Sequence[Cell]:
+        parts = split[cell, size]
         # Beside two centres, 1,5 is one time where the file has decimal commas.
         decimal = size == 2 and cell == ",".join(parts) and (separator == ";" or not fits)
-        cells.append(
-            list(parts)
-            if len(parts) == size and not decimal and parts != [cell_text(cell)]
-            else [cell] * size
-        )
-    return cells
+        return parts if len(parts) == size and not decimal else [cell] * size
+
+    found = {pair: times(*pair) for pair in split}
+    return [found[pair] for pair in pairs]
 
 
 def _split_off_units(table: Table, counts: Counts) -> None:
@@ -207,8 +222,8 @@ def _split_off_units(table: Table, counts: Counts) -> None:
     centres: dict[Cell, Cell] = {}
     for key, name in names.items():
         found = NUMBERED.fullmatch(key)
-        if found and key not in counts and 1 < counts.get(found[1], 0) >= int(found[2]) > 0:
-            centres[name] = names.get(found[1], str(name)[: len(found[1])])
+        if found and key not in counts and 0 < int(found[2]) <= counts.get(found[1], 0):
+            centres |= {name: names[found[1]]} if found[1] in names else {}
     if centres and "assigned" not in table.columns:
         table.columns["assigned"] = column.holding(
             name if name in centres else "" for name in column.cells

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import TypeVar
 
 from gphh.files.findings import Findings, column_flag, quoted
@@ -30,6 +31,8 @@ class Column:
     """What to read the header as, if not as it stands."""
     named: bool = False
     """Whether the user chose it with --column."""
+    parts: tuple[str, ...] = ()
+    """The headers to name it by, where it was put together from several columns."""
 
     def __str__(self) -> str:
         return quoted(self.header)
@@ -38,19 +41,20 @@ class Column:
     def meaning(self) -> Meaning:
         return meaning_of(self.header if self.label is None else self.label)
 
-    @property
+    @cached_property
     def values(self) -> list[Cell]:
         """Its different cells, in order, but for the empty one."""
         return [cell for cell in dict.fromkeys(self.cells) if cell != ""]
 
     def flag(self, name: str) -> str:
         """The flag that reads it as the field `name`."""
-        return column_flag(name, self.header)
+        return " ".join(column_flag(name, header) for header in self.parts or [self.header])
 
     def read(self, convert: Callable[[Cell], Value]) -> list[Value]:
         """`convert` of each cell. Cells repeat, and each different one is converted once."""
-        converted = {cell: convert(cell) for cell in set(self.cells)}
-        return [converted[cell] for cell in self.cells]
+        empty = [""] * ("" in self.cells)
+        converted = {cell: convert(cell) for cell in [*self.values, *empty]}
+        return list(map(converted.__getitem__, self.cells))
 
     def holding(self, cells: Iterable[Cell]) -> "Column":
         return replace(self, cells=list(cells))
@@ -102,8 +106,8 @@ class Table:
 
         def take(column: Column) -> Column:
             if id(column.rows) not in rows:
-                rows[id(column.rows)] = [column.rows[at] for at in indices]
-            cells = [column.cells[at] for at in indices]
+                rows[id(column.rows)] = list(map(column.rows.__getitem__, indices))
+            cells = list(map(column.cells.__getitem__, indices))
             return replace(column, cells=cells, rows=rows[id(column.rows)])
 
         columns = {name: take(column) for name, column in self.columns.items()}

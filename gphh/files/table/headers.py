@@ -36,6 +36,7 @@ TOKEN = re.compile(r"[\u3400-\u9fff/]|[0-9]+|[^\W\d_\u3400-\u9fff]+")
 BRACKETS = re.compile(r"[(\[][^()\[\]]*[)\]]")
 PLURAL = re.compile(r"(?:(?<=ine)|(?<=rce)|(?<=sor)|(?<=ter)|(?<=tre))\(s\)")
 """As in "Machine(s)", and not in "Time(s)"."""
+SHORTHAND = re.compile(r"(?:t|p|pt|d)(\d\d?)")
 CLOCK_FORM = re.compile(r"h+:mm(:ss)?|(?P<short>m+(in)?:s(s|ec))", re.IGNORECASE)
 DATE_FORM = re.compile(r"([dmy])\1+[-./]([dmy])\2+[-./]([dmy])\3+", re.IGNORECASE)
 # "Std" is a standard in English, and an hour in German.
@@ -98,6 +99,10 @@ def in_plain_words(headers: Sequence[str]) -> list[str]:
     for system in SYSTEMS:
         if any(set(map(squashed, signs)) <= set(keys) for signs in system["when"]):
             plain |= {squashed(header): words for header, words in system["headers"].items()}
+    for key in keys:
+        # M1 beside T1 or P1 is a machine beside its time.
+        if (found := SHORTHAND.fullmatch(key)) and f"m{found[1]}" in keys:
+            plain |= {key: f"time {found[1]}", f"m{found[1]}": f"machine {found[1]}"}
     return [plain.get(key, header) for key, header in zip(keys, headers, strict=True)]
 
 

@@ -129,7 +129,7 @@ class Jobs:
         order = self.hints.priority or ("low-first" if LOW_FIRST.search(column.header) else None)
         if order == "low-first":
             return most + max(least, 1) - values
-        if priority and order is None and least < most:
+        if priority and order is None:
             findings.assume(
                 f"{column} is read as the weight, so a higher number is more urgent; "
                 "--priority low-first says that 1 is the most urgent."
@@ -193,7 +193,6 @@ class Jobs:
             names = " → ".join(quoted(self.names[job]) for job in [*cycle[:10], cycle[0]])
             cause = f"the parents go round in a circle: {names}"
             column.report(self.findings, self.bounds[cycle[0]], cause)
-            parent[cycle[0]] = -1
         return parent if (parent >= 0).any() else None
 
     def _shared(self, field: str, values: Floats | None) -> Floats:
@@ -206,6 +205,10 @@ class Jobs:
             return chosen
         column, rows = self.table.columns[field], np.flatnonzero(~np.isnan(values))
         job = np.searchsorted(self.bounds, rows, side="right") - 1
+        if field in ("release", "due") and column.meaning.has("planned"):
+            # Planned dates need not follow the route, and together they span the job.
+            (np.fmax if field == "due" else np.fmin).at(chosen, job, values[rows])
+            return chosen
         taken = slice(None) if field == "due" else slice(None, None, -1)
         chosen[job[taken]] = values[rows[taken]]
         change = np.where(job[1:] == job[:-1], np.diff(values[rows]), 0)

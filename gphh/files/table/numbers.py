@@ -10,7 +10,7 @@ import numpy as np
 from gphh.files import limits
 from gphh.files.findings import Findings, quoted
 from gphh.files.formats.sheet import Cell, cell_text
-from gphh.files.table.columns import Column, narrow
+from gphh.files.table.columns import Column, folded, narrow
 from gphh.files.table.vocabulary import UNIT_WORDS, squashed
 from gphh.shop.instance import Floats
 from gphh.shop.time.timeline import UNITS
@@ -26,6 +26,8 @@ def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
 
 
 PATTERNS = {"point": _pattern(".", ","), "comma": _pattern(",", ".")}
+PLAIN = {"point": re.compile(r"[0-9]+\.?[0-9]*"), "comma": re.compile("[0-9]+")}
+"""Most numbers, which need no second look."""
 TO_PYTHON = {
     "point": str.maketrans("−", "-", "," + SPACERS),
     "comma": str.maketrans("−,", "-.", "." + SPACERS),
@@ -50,12 +52,20 @@ class BadCell(Exception):
 def parse_number(cell: Cell, decimal: str) -> float | None:
     if isinstance(cell, float):
         return cell
+    if PLAIN[decimal].fullmatch(cell):
+        return float(cell)
     if not PATTERNS[decimal].fullmatch(cell := narrow(cell)):
         return None
     try:
         return float(cell.translate(TO_PYTHON[decimal]))
     except ValueError:
         return None
+
+
+def reference(cell: Cell) -> Cell:
+    """What a cell that names a step is compared by: 0010 is 10, and OP10 is op10."""
+    number = parse_number(cell, "point")
+    return folded(cell_text(cell)) if number is None else number
 
 
 def require_number(cell: Cell, decimal: str, kind: str = "a number") -> float:
@@ -104,7 +114,7 @@ def decimal_mark(columns: Iterable[Column], separator: str, findings: Findings) 
     votes: Counter[str] = Counter()
     doubt = None
     for column in columns:
-        for cell in dict.fromkeys(column.cells):
+        for cell in column.values:
             if sum(votes.values()) > ENOUGH_VOTES:
                 break
             if isinstance(cell, str) and ("," in cell or "." in cell):
@@ -135,7 +145,7 @@ def convert(
     """Each cell's value: NaN where it is empty, and where it is bad, which is reported."""
     values: dict[Cell, float] = {"": math.nan}
     bad: dict[Cell, str] = {}
-    for cell in set(column.cells) - {""}:
+    for cell in column.values:
         try:
             values[cell] = _checked(parse(cell), signed) + 0.0
         except BadCell as error:

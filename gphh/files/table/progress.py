@@ -8,15 +8,16 @@ from numpy.typing import NDArray
 
 from gphh.files.findings import Findings, Unreadable, column_flag, counted, quoted, quoted_list
 from gphh.files.formats.sheet import Cell, cell_text
-from gphh.files.table.columns import Column, Table, answer, folded, narrow
+from gphh.files.table.columns import Column, Table, answer
 from gphh.files.table.headers import JOB_FIELDS
-from gphh.files.table.numbers import convert, parse_number, require_number
+from gphh.files.table.numbers import convert, reference, require_number
 from gphh.files.table.vocabulary import STATES, squashed
 from gphh.shop.instance import Floats
 
 ORDER = ("open", "unknown", "held", "running", "finished", "cancelled")
 """Of several states for one row, the last of these holds."""
 GONE = ("finished", "cancelled")
+COUNTS = ("quantity", "done", "remaining")
 WORD = re.compile(r"[^\W\d_]+")
 COUNTED = re.compile(r"(?<=\d)\s*([^\W\d]+\.?|%)$")
 
@@ -37,6 +38,12 @@ def state_of(cell: Cell) -> str:
     if None in found and not (text.isupper() and all(len(word) < 5 for word in words)):
         found -= {"finished"}
     return next((state for state in reversed(ORDER) if state in found), "unknown")
+
+
+def marked(table: Table, name: str) -> Mask:
+    """[rows] Those that the field "running" or "passed" marks."""
+    column = table.columns.get(name)
+    return np.array(column.read(bool)) if column else np.zeros(len(table), bool)
 
 
 def is_ticked(column: Column) -> bool:
@@ -94,15 +101,16 @@ def still_to_do(table: Table, decimal: str, findings: Findings) -> Table:
 
     Adds the field "running", which marks the operations that the status says are.
     """
-    if not table.columns.keys() & {"status", "current", "done", "remaining"}:
+    if not table.columns.keys() & {"status", "passed", "done", "remaining"}:
         return table
     jobs, steps = table.columns["job"].cells, table.columns["step"].cells
     state = np.array(states(table))
-    finished = (state == "finished") | _passed(table, findings)
+    finished = (state == "finished") | marked(table, "passed")
     cancelled = state == "cancelled"
-    reasons: list[str] = [name for name in ("status", "current") if name in table.columns]
+    reasons: list[str] = [name for name in ("status", "passed") if name in table.columns]
     open_rows = np.flatnonzero(~finished & ~cancelled).tolist()
-    made = share_left(table.taken(open_rows), decimal, findings) == 0
+    counts = Table({name: each for name, each in table.columns.items() if name in ("job", *COUNTS)})
+    made = share_left(counts.taken(open_rows), decimal, findings) == 0
     finished[open_rows] = made
     reasons += [name for name in ("remaining", "done") if name in table.columns and made.any()][:1]
     # One finished row finishes its operation, whichever alternative it is.
@@ -124,7 +132,7 @@ def still_to_do(table: Table, decimal: str, findings: Findings) -> Table:
     if not any(kinds.values()):
         return table
     what = " and ".join(counted(rows, f"{kind} row") for kind, rows in kinds.items() if rows)
-    flags = " ".join(column_flag(name) for name in reasons if name != "current")
+    flags = " ".join(column_flag(name) for name in reasons if name != "passed")
     by = " and ".join(str(table.columns[name]) for name in reasons)
     findings.notes.append(
         f"Left out by {by}: {what}" + (f"; {flags} plans them." if flags else ".")
@@ -132,40 +140,36 @@ def still_to_do(table: Table, decimal: str, findings: Findings) -> Table:
     return _without(table, finished, cancelled)
 
 
-def _passed(table: Table, findings: Findings) -> Mask:
-    """The rows before the step that their job is at. What its order says is of that step alone."""
-    passed = np.zeros(len(table), bool)
-    if not (current := table.columns.get("current")):
-        return passed
+def mark_passed(table: Table, findings: Findings) -> None:
+    """Where the orders say which step each job is at, the field "passed" marks those before it.
 
-    def key(cell: Cell) -> Cell:
-        number = parse_number(cell, "point")
-        return folded(narrow(cell_text(cell))) if number is None else number
-
-    jobs, wanted = table.columns["job"].cells, current.read(key)
-    named = [table.columns["step"], *table.rivals("step"), table.columns["machine"]]
-    here = np.zeros(len(table), bool)
+    What else an order says of its progress is of that step alone. The rows are in route order.
+    """
+    columns = table.columns
+    if not (current := columns.pop("current", None)):
+        return
+    jobs, steps, wanted = columns["job"].cells, columns["step"].cells, current.read(reference)
     first: dict[Cell, int] = {}
-    for column in named:
-        known = set(first)
-        for at, label in enumerate(column.read(key)):
-            if label == wanted[at] != "" and jobs[at] not in known:
-                step = table.columns["step"].cells
-                here[at] = step[at] == step[first.setdefault(jobs[at], at)]
+    for column in (columns["step"], *table.rivals("step"), columns["machine"]):
+        for at, label in enumerate(column.read(reference)):
+            if label == wanted[at] != "":
+                first.setdefault(jobs[at], at)
     for at, job in enumerate(jobs):
-        passed[at] = at < first.get(job, 0)
         if wanted[at] != "" and job not in first:
             cause = f"job {quoted(job)} has no step {quoted(current.cells[at])}"
             current.report(findings, at, cause)
-    for name in table.columns.keys() & {"start", "end", "assigned", "done", "remaining"}:
-        column = table.columns[name]
-        if column.place == current.place != table.columns["machine"].place:
-            cells = zip(column.cells, here.tolist(), wanted, strict=True)
-            whole = name in ("done", "remaining")
-            table.columns[name] = column.holding(
-                cell if is_here or (whole and step == "") else "" for cell, is_here, step in cells
+    here = [
+        job in first and step == steps[first[job]] for job, step in zip(jobs, steps, strict=True)
+    ]
+    passed = (at < first.get(job, 0) and not here[at] for at, job in enumerate(jobs))
+    columns["passed"] = current.holding("x" * each for each in passed)
+    for name in columns.keys() & {"start", "end", "assigned", "done", "remaining"}:
+        column, of_all = columns[name], name in ("done", "remaining")
+        if column.place == current.place != columns["machine"].place:
+            cells = zip(column.cells, here, wanted, strict=True)
+            columns[name] = column.holding(
+                cell if is_here or (of_all and step == "") else "" for cell, is_here, step in cells
             )
-    return passed
 
 
 def _tell_states(table: Table, state: NDArray[np.str_], findings: Findings) -> None:

@@ -39,7 +39,8 @@ def review(table: Table, hints: Hints, findings: Findings) -> None:
     for name, column in table.columns.items():
         if name != "job" and _is_doubtful(name, column):
             findings.assume(
-                f"{column} is read as the {name}; {column_flag(name, 'HEADER')} names another.",
+                f"{column} is read as the {name}{' date' * (name == 'due')}; "
+                f"{column_flag(name, 'HEADER')} names another.",
                 DueAssumption if name == "due" else Assumption,
             )
 
@@ -145,23 +146,27 @@ def _sort_out_plans(table: Table) -> None:
     timed = not columns.keys().isdisjoint(WORK_FIELDS)
     if not given or not timed or any(each.named or each.meaning.has("actual") for each in given):
         return
-    if "status" in columns:
-        state = states(table)
-        waiting = [at for at, each in enumerate(state) if each == "open"]
-        if waiting and any(all(column.cells[at] != "" for at in waiting) for column in given):
-            for name in columns.keys() & {"start", "end"}:
-                table.set_aside(name, f"planned {name}")
-            if start:
-                cells = zip(start.cells, state, strict=True)
-                columns["start"] = start.holding(
-                    at if each == "running" else "" for at, each in cells
-                )
-            return
+    if "status" in columns and _belied(table, given):
+        for name in columns.keys() & {"start", "end"}:
+            table.set_aside(name, f"planned {name}")
+        if start:
+            cells = zip(start.cells, states(table), strict=True)
+            columns["start"] = start.holding(at if each == "running" else "" for at, each in cells)
+        return
     full = all("" not in column.cells and column.meaning.has("date") for column in given)
     days = not any(":" in cell_text(cell) for column in given for cell in column.values[:CHECKED])
     if full and (days or len(given) == 1) and not (start and "release" in columns):
         for name in columns.keys() & {"start", "end"}:
             table.set_aside(name, f"planned {name}")
+
+
+def _belied(table: Table, times: list[Column]) -> bool:
+    """Whether operations have a start or an end although their status says that they wait."""
+    state = states(table)
+    filled = [times[-1].cells[at] != "" for at, each in enumerate(state) if each == "open"]
+    jobs = table.columns["job"]
+    of_operations = len(set(zip(jobs.cells, state, strict=True))) > len(jobs.values)
+    return any(filled) and (of_operations or all(filled))
 
 
 def _fill_vacancies(table: Table, hints: Hints) -> None:

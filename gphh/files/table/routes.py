@@ -15,7 +15,7 @@ from gphh.files.findings import Findings, Unreadable, quoted, quoted_list
 from gphh.files.formats.csv import unguarded
 from gphh.files.formats.sheet import Cell, cell_text
 from gphh.files.table.columns import Column, Table, folded, items, narrow
-from gphh.files.table.numbers import BadCell, convert, parse_number
+from gphh.files.table.numbers import BadCell, convert, parse_number, reference
 from gphh.shop.instance import Floats, Ints
 from gphh.shop.orders import listing
 
@@ -231,14 +231,10 @@ def _links(table: Table, job: Ints, findings: Findings) -> tuple[list[Link], lis
     """Those between operations, and those between jobs. A cell may name steps or whole jobs."""
     column = table.columns["predecessor"]
 
-    def key(cell: Cell) -> Cell:
-        number = parse_number(cell, "point")
-        return folded(cell_text(cell)) if number is None else number
-
     def parts(cell: Cell) -> list[Cell]:
         spaced = cell_text(cell).split()
         many = len(spaced) > 1 and all(map(str.isdecimal, spaced))
-        return [key(part) for part in (spaced if many else items(cell))]
+        return [reference(part) for part in (spaced if many else items(cell))]
 
     wanted = column.read(parts)
     named = {part for each in wanted for part in each}
@@ -246,10 +242,10 @@ def _links(table: Table, job: Ints, findings: Findings) -> tuple[list[Link], lis
     ids += [*table.rivals("step"), *table.rivals("id")]
     if column.meaning.has("job", "order") or column.place != table.columns["machine"].place:
         ids = [table.columns["job"]]
-    target = max(ids, key=lambda each: len(named & set(map(key, each.values))))
+    target = max(ids, key=lambda each: len(named & set(map(reference, each.values))))
     within: dict[tuple[int, Cell], int] = {}
     anywhere: dict[Cell, dict[int, int]] = {}
-    for at, (number, name) in enumerate(zip(job.tolist(), target.read(key), strict=True)):
+    for at, (number, name) in enumerate(zip(job.tolist(), target.read(reference), strict=True)):
         within[number, name] = anywhere.setdefault(name, {})[number] = at
     links, unknown, of_jobs = [], [], target is table.columns["job"]
     for at, number in enumerate(job.tolist()):

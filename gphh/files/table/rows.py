@@ -8,7 +8,7 @@ from itertools import accumulate, islice
 
 from gphh.files.findings import Findings, counted, quoted, quoted_list
 from gphh.files.formats.sheet import Cell, Fields, Sheet, candidates, cell_text, find_header
-from gphh.files.table.columns import Column, Table, answer, unfinished_note
+from gphh.files.table.columns import Column, Table, unfinished_note
 from gphh.files.table.headers import (
     JOB_FIELDS,
     TIME_FIELDS,
@@ -20,8 +20,8 @@ from gphh.files.table.headers import (
 from gphh.files.table.wide import unfolded
 from gphh.shop.orders import listing
 
-MEASURES = {"time", "each", "hourly", "piece", "unit", "mass", "percent", "date", "quantity"}
-"""The words that a row of units may have."""
+MEASURES = {"time", "each", "hourly", "total"}
+"""The words of a unit such as "min/pc"."""
 TIME_OF_DAY = re.compile(r"\d\d?:\d\d[\d:.]*(\s*[ap]m)?|", re.IGNORECASE)
 RULE = re.compile(r"[-=_*+ ]+")
 ESSENTIAL = ("job", "machine", "duration", "step", "release", "due", "weight", "per-piece")
@@ -72,13 +72,10 @@ def read_header(sheet: Sheet, named: Mapping[str, list[str]]) -> Header:
 
 
 def _are_units(texts: list[str]) -> bool:
-    meanings = [
-        meaning_of(f"time ({text})")
-        for text in texts
-        if answer(text) != "none" and not date_order_of(text)
-    ]
-    measures = [each for each in meanings if each.words <= MEASURES and each.number is None]
-    return len(measures) == len(meanings) and any(each.unit for each in measures)
+    """A row of data has a number somewhere, and a row of units a unit of time."""
+    meanings = [meaning_of(f"time ({text})") for text in texts]
+    figures = any(text[:1].isdigit() or text[-1:].isdigit() for text in texts)
+    return not figures and any(each.unit and each.words <= MEASURES for each in meanings)
 
 
 def make_table(header: Header, named: Mapping[str, list[str]], findings: Findings) -> Table:
@@ -113,16 +110,18 @@ def make_table(header: Header, named: Mapping[str, list[str]], findings: Finding
 
 def _assigned(header: Header, columns: list[Column]) -> Table:
     """Each field gets the best of its columns that is not empty."""
-    table = Table({}, list(columns), header.sheet.separator)
+    for name, places in header.fields.items():
+        # Several columns that the user names for one field are those of a wide row, or add up.
+        for number, at in enumerate(places if places[1:] and columns[places[0]].named else (), 1):
+            label = f"{name} {number} {columns[at].meaning.unit or ''}".replace("per-piece", "each")
+            columns[at] = replace(columns[at], label=label)
+    ignored = header.fields.get("ignore", ())
+    kept = [column for at, column in enumerate(columns) if at not in ignored]
+    table = Table({}, kept, header.sheet.separator)
     for name, places in header.fields.items():
         filled = [at for at in places if any(cell != "" for cell in columns[at].cells)]
         if filled or name in ("job", "machine", *WORK_FIELDS) or places[0] == _key(header):
             table.use(name, columns[(filled or places)[0]])
-        for at in places[1:] if columns[places[0]].named else ():
-            table.withdraw(columns[at])
-            if name != "ignore" and at not in filled[:1]:
-                unit = columns[at].meaning.unit or ""
-                table.others.append(replace(columns[at], label=f"{name} {unit}"))
     for name in TIME_FIELDS:
         if (dates := table.columns.get(name)) and (times := _time_of(dates, table.others)):
             table.columns[name] = _with_time(dates, table.withdraw(times))
@@ -146,7 +145,9 @@ def _with_time(dates: Column, times: Column) -> Column:
         f"{cell_text(day).removesuffix(' 00:00:00')} {time}".strip() if day else ""
         for day, time in zip(dates.cells, times.cells, strict=True)
     ]
-    return replace(dates, header=f"{dates.header} + {times.header}", cells=cells)
+    return replace(
+        dates, header=f"{dates.header} + {times.header}", cells=cells, parts=(dates.header,)
+    )
 
 
 def _without_side_table(header: Header, findings: Findings) -> Header:

@@ -57,7 +57,7 @@ def read_times(table: Table, decimal: str, shop: Shop, hints: Hints, findings: F
     lengths = {name: columns[name] for name in LENGTHS if name in columns}
     written = hints.duration_unit or stated_unit(table)
     moments = _with_numbered_dates(moments, decimal, written, findings)
-    order = hints.date_order or _date_order(moments.values(), findings)
+    order = hints.date_order or _date_order(moments.values(), findings, table.others)
     as_date = cache(lambda cell: parse_date(cell_text(cell), order or "dmy"))
     origin = _origin(moments, as_date, shop, hints, findings)
     if written is None:
@@ -166,7 +166,7 @@ def _due_reader(
 
 def _distinct(columns: Iterable[Column]) -> dict[Cell, Column]:
     """Each different cell that is not empty, in file order, with a column that has it."""
-    return {cell: column for column in columns for cell in column.cells if cell != ""}
+    return {cell: column for column in columns for cell in column.values}
 
 
 def _number(decimal: str, own: str | None, unit: str | None, day: float, cell: Cell) -> float:
@@ -240,8 +240,13 @@ def _numbered_dates(
     return {}
 
 
-def _date_order(columns: Iterable[Column], findings: Findings) -> str | None:
-    """Whether the day or the month comes first, if any date depends on that."""
+def _date_order(
+    columns: Iterable[Column], findings: Findings, others: Iterable[Column] = ()
+) -> str | None:
+    """Whether the day or the month comes first, if any date depends on that.
+
+    The dates in `others` are not used, but may show the order.
+    """
     columns = list(columns)
     cells = {cell: column for cell, column in _distinct(columns).items() if _is_open(cell)}
     if not cells:
@@ -249,10 +254,13 @@ def _date_order(columns: Iterable[Column], findings: Findings) -> str | None:
     for column in columns:
         if (declared := date_order_of(column.label or column.header)) in DATE_ORDERS:
             return declared
-    leads = [tuple(map(int, re.findall(r"\d+", str(cell))[:2])) for cell in cells]
+    leads = list(map(_lead, cells))
+    example = next((cell for cell, (a, b) in zip(cells, leads, strict=True) if a != b), None)
+    if max(map(max, leads)) <= 12:
+        dates = (cell for each in others if each.meaning.has("date") for cell in each.values)
+        leads = [_lead(cell) for cell in dates if _is_open(cell)]
     day_first = sum(first > 12 >= second for first, second in leads)
     month_first = sum(second > 12 >= first for first, second in leads)
-    example = next((cell for cell, (a, b) in zip(cells, leads, strict=True) if a != b), None)
     if day_first or month_first or example is None:
         order = "dmy" if day_first >= month_first else "mdy"
     elif re.match(r"\d+\.", str(example)):
@@ -268,6 +276,10 @@ def _date_order(columns: Iterable[Column], findings: Findings) -> str | None:
         return None
     _note_short_years(map(str, cells), order, findings)
     return order
+
+
+def _lead(cell: Cell) -> tuple[int, ...]:
+    return tuple(map(int, re.findall(r"\d+", str(cell))[:2]))
 
 
 def _is_open(cell: Cell) -> bool:

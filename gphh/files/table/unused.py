@@ -50,7 +50,7 @@ def tell_unused(table: Table, findings: Findings) -> None:
                 f"{unused}: an operation holds one machine. {first.flag('alternative')} offers it "
                 f"as an alternative, and {first.flag('machine')} puts it in place of the first."
             )
-        elif kind == "per-piece" and "quantity" not in table.columns:
+        elif kind in ("per-piece", "rate", "done") and "quantity" not in table.columns:
             findings.warn(f"{unused}, for want of a quantity; --column quantity=HEADER names one.")
         elif kind in NOT_MODELLED.values() or kind in ("material", "successors"):
             findings.warn(f"{unused}: gphh does not model {kind}. {quiet}.")
@@ -80,7 +80,7 @@ def _kind(table: Table, column: Column) -> str | None:
     if meaning.has("calendar") or (meaning.has("machine") and meaning.has("count", "quantity")):
         return None if numbers == {1} else "shop"
     if meaning.has("successor"):
-        return "successors"
+        return None if "predecessor" in table.columns else "successors"
     if meaning.has("further") and meaning.has("machine"):
         return "machine"
     if name in AMOUNTS or name == "spent" or meaning.has("wait", "labour"):

@@ -42,8 +42,9 @@ def unfolded(table: Table, findings: Findings) -> Table:
     for name in dict.fromkeys(name for group in groups for name in group):
         columns = [group[name] for group in groups if name in group]
         cells = [_cell(group, name, at, columns[0]) for at, group in entries]
-        header = ", ".join(column.header for column in columns)
-        long.use(name, replace(columns[0], header=header, cells=cells, rows=rows))
+        parts = tuple(dict.fromkeys(column.header for column in columns))
+        joined = replace(columns[0], header=", ".join(parts), cells=cells, rows=rows, parts=parts)
+        long.use(name, joined)
     if repeated and "step" not in groups[0]:
         if "step" not in long.columns:
             long.columns["step"] = Column("", [float(row) for row in rows], key.place, rows)
