@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from datetime import date, datetime, time, timedelta
+from datetime import datetime, time, timedelta
 from pathlib import Path
 from typing import Any
 from zoneinfo import ZoneInfo
@@ -31,6 +31,7 @@ EXAMPLES = {
 }
 """For the sections whose keys are not fixed."""
 FILE_FLAGS = ("operations", "setups")
+FOR_GOOD = datetime(3000, 1, 1)
 
 
 @dataclass(frozen=True)
@@ -201,9 +202,12 @@ def _window(downtime: Entry, timeline: Timeline, findings: Findings) -> tuple[fl
         begin = timeline.read(first.value, "the downtime's from")
     with last.blamed():
         end = timeline.read(last.value, "the downtime's to")
+    if end > (timeline.read(FOR_GOOD) if timeline.origin else limits.MAGNITUDE):
+        cause = "the downtime never ends; to take a machine out for good, lower its [machines]"
+        raise last.fault(cause)
     if timeline.origin and ":" not in str(last.value):
         day = parse_date(str(last.value), timeline.date_order or "dmy")
-        if day and day.time() == time() and day.date() < date.max:
+        if day and day.time() == time():
             end = timeline.read(day + timedelta(days=1))
             note = f"{last.path}: downtime to a date without a time lasts to the end of that day."
             findings.notes += [note] * (note not in findings.notes)

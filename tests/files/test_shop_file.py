@@ -163,6 +163,7 @@ def test_the_reading_flags_and_their_files_come_from_beside_the_shop_file():
         (DOWN.format(FIRST, LAST) + DOWN.format(LAST, FIRST), "row 8: the downtime ends at"),
         (DOWN.format(FIRST, LAST) + "unit = 2", "row 5: Lathe has 1 machine, so the unit must"),
         (DOWN.format(FIRST, LAST).replace("Lathe", "Mill"), "row 2: the orders have no centre"),
+        (DOWN.format(FIRST, "9999-12-31"), "row 4: the downtime never ends"),
         (DOWN.format(3, 4), "row 3: the downtime's from must be a date"),
         (f'[[downtime]]\nmachine = "Saw"\nfrom = {FIRST}', "row 1: [[downtime]] needs to"),
     ],
