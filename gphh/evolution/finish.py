@@ -117,5 +117,5 @@ def _contenders(settings: EvolutionSettings, last: Population, shops: Shops) -> 
     """The trees that the run started from compete too, so that it never ends up behind them."""
     champions = list(dict.fromkeys(champion.tree for champion in reversed(last.champions)))
     spread = champions[:: -(-len(champions) // CONTENDERS)]
-    starts = starting_trees(settings, shops.terminals)
+    starts = starting_trees(settings, shops)
     return list(dict.fromkeys([*last.ranked[:CONTENDERS], *spread, *starts]))

@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 
 from gphh.evolution.fitness import Batch, Evaluator, Placing, Stage
 from gphh.evolution.settings import EvolutionSettings
-from gphh.evolution.shortening import cut_down, pruned
+from gphh.evolution.shops import Shops
+from gphh.evolution.shortening import cut_down, cut_to_fit, pruned
 from gphh.evolution.surrogates import (
     SURPLUS,
     Probe,
@@ -20,7 +21,6 @@ from gphh.evolution.surrogates import (
     probe_of,
     regressed_ranks,
 )
-from gphh.evolution.terminals import Terminals
 from gphh.evolution.trees import Tree
 from gphh.evolution.tuning import tune
 from gphh.evolution.variation import Child, breed
@@ -119,9 +119,12 @@ def advance(evaluator: Evaluator, settings: EvolutionSettings, last: Population)
     )
 
 
-def starting_trees(settings: EvolutionSettings, terminals: Terminals) -> list[Tree]:
-    library = [] if settings.from_scratch else terminals.library_trees(settings.max_nodes)
-    return list(dict.fromkeys([*settings.seed_rules, *library]))
+def starting_trees(settings: EvolutionSettings, shops: Shops) -> list[Tree]:
+    """The seed rules and the library's. One of those that is a little too large is cut to fit."""
+    most = settings.max_nodes
+    library = [] if settings.from_scratch else shops.terminals.library_trees(most * 3 // 2)
+    fitted = (cut_to_fit(probe_of(shops), tree, most) for tree in library)
+    return list(dict.fromkeys([*settings.seed_rules, *fitted]))
 
 
 def updated(
@@ -147,7 +150,7 @@ def updated(
 
 
 def _first_trees(evaluator: Evaluator, settings: EvolutionSettings, seed: str) -> list[Tree]:
-    starts = starting_trees(settings, evaluator.shops.terminals)
+    starts = starting_trees(settings, evaluator.shops)
     if settings.tuning:  # Rough weights would put a good shape out of the first race.
         steps = min(settings.population // 3, MOST_STEPS)
         for tree in settings.seed_rules:

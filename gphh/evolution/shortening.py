@@ -52,6 +52,13 @@ def cut_down(evaluator: Evaluator, tree: Tree, instances: int, seed: str) -> lis
     return forms
 
 
+def cut_to_fit(probe: Probe, tree: Tree, nodes: int) -> Tree:
+    """`tree` in at most `nodes`, by the cuts that change the fewest decisions."""
+    while len(tree) > nodes:
+        tree = _gentlest_cuts(probe, tree)[0]
+    return tree
+
+
 def pruned(probe: Probe, tree: Tree) -> Tree:
     """`tree` without the parts that change no recorded decision."""
     while idle := [cut for cut in prunings(tree) if not probe.change(cut, tree)]:

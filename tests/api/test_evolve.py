@@ -114,6 +114,20 @@ def test_a_terminal_of_the_users_is_saved_as_a_named_part(gphh_cli):
     assert Path("best.sym").read_text().endswith("Cost = 1/W\nRATIO = PT*Cost\nRATIO\n")
 
 
+def test_a_numeric_column_can_be_a_feature(gphh_cli):
+    # Equal jobs on one machine, whose rank gives away their due date.
+    ranks = [(7 * job) % 40 + 1 for job in range(40)]
+    rows = [f"J{job},saw,1,0,{rank},{rank}" for job, rank in enumerate(ranks)]
+    header = "job,machine,duration,release,due,Customer Rank"
+    Path("orders.csv").write_text("\n".join([header, *rows]))
+    features = ("--features", "PT,Customer Rank", "--max-nodes", 1)
+    assert gphh_cli("evolve", "--orders", "orders.csv", *TINY[4:], *features).exit_code == 0
+    assert gphh.load_rule("best.sym").features == ("customer_rank",)
+    elsewhere = gphh_cli("compare", "best.sym", "--scenario", "t085", "--workers", 1)
+    assert elsewhere.exit_code == 2
+    assert "needs a numeric column 'customer_rank'" in elsewhere.stderr
+
+
 def test_two_workers_find_what_one_does(evolved):
     random.seed(1)
     again = gphh.evolve(**SMALL, workers=2)

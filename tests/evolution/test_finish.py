@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
-from small_evolution import evaluator_for, tree
+from small_evolution import evaluator_for, shops_of, tree
 
 from gphh.evolution.finish import shortest_as_good
 from gphh.evolution.genetics import Adaptation
-from gphh.evolution.shortening import shorter_forms
+from gphh.evolution.shortening import cut_to_fit, shorter_forms
 from gphh.evolution.surrogates import probe_of
 from gphh.evolution.trees import constants
 from gphh.evolution.tuning import tune
@@ -38,6 +38,11 @@ def test_shortening_drops_idle_parts_factors_and_ends_in_single_nodes(scenario, 
     assert len(forms[0]) == len(tree("PT * (WIQ + BWK) / W", *plain_route))
     assert probe_of(evaluator.shops).change(forms[0], padded) == 0
     assert len(forms[-1]) == 1 + len(route)
+
+
+def test_a_rule_that_is_too_large_loses_its_least_term():
+    fitted = cut_to_fit(probe_of(shops_of("wt085")), tree("(PT + 0.001*NPT + WINQ)/W"), 6)
+    assert fitted == tree("(PT + WINQ)/W")
 
 
 @pytest.mark.parametrize(
