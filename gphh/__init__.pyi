@@ -18,6 +18,8 @@ from .api.scheduled import LateJob as LateJob
 from .api.scheduled import Scheduled as Scheduled
 from .api.show import Shown as Shown
 from .api.show import show as show
+from .api.solve import Solution as Solution
+from .api.solve import solve as solve
 from .api.train_drl import Training as Training
 from .api.train_drl import train_drl as train_drl
 from .api.tune import Tuning as Tuning

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from checker import assert_feasible, violations
 
 from gphh.shop.instance import Instance, Modes, Setups, WorkInProcess
 from gphh.shop.schedule import Schedule
-from tests.support.checker import assert_feasible, violations
 
 NAN = np.nan
 MODES = Modes(np.array([0, 1, 3, 4, 5]), np.array([0, 0, 1, 0, 1]), np.array([4.0, 9, 3, 5, 2]))

@@ -22,6 +22,7 @@ COMMANDS = [
     "show",
     "explain",
     "rules",
+    "solve",
     "plan",
     "compare",
     "generate",

@@ -16,7 +16,7 @@ def assert_feasible(schedule, *, no_slack=False):
 
 def violations(schedule, *, no_slack=False):
     """What is wrong with a `Schedule`, one sentence for each fault."""
-    checker = _Checker(schedule, no_slack)
+    checker = FeasibilityChecker(schedule, no_slack)
     return list(checker.placements()) or [*checker.history(), *checker.machines()]
 
 
@@ -28,7 +28,7 @@ def _before(one, other):
     return one < other and not _close(one, other)
 
 
-class _Checker:
+class FeasibilityChecker:
     def __init__(self, schedule, no_slack):
         self.instance = instance = schedule.instance
         self.no_slack = no_slack
@@ -94,7 +94,7 @@ class _Checker:
             free, possible = -math.inf, {None}
             for _, group in groupby(sorted(sequence, key=when), when):
                 tied = list(group)
-                for o in tied:
+                for o in sorted(tied, key=self.ready, reverse=True):
                     if not self.begun[o]:
                         yield from self.timing(o, free)
                     free = max(free, self.end[o])

@@ -1,0 +1,1 @@
+"""The best schedule for a known book: rules for a start, then simulated annealing."""

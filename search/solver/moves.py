@@ -1,0 +1,257 @@
+"""Random changes to a schedule.
+
+Every move is a `Shift`: one operation goes to another place in the order, perhaps on another
+machine, and takes along those of its job that it runs into. A partner may go to where it was.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from gphh.engine.jit.compiler import inline
+from gphh.engine.jit.records import Index, Record, Signed
+from gphh.search.solver.graph import (
+    ASSEMBLY,
+    FINAL,
+    NEW,
+    Graph,
+    cost_at,
+    job_there,
+    larger,
+    mode_on,
+    relocate,
+)
+from gphh.shop.objective import MAX_TARDINESS
+
+LATER, EARLIER = 1, -1
+NOBODY, NEIGHBOUR = -1, -2
+"""In place of an operation: none, and either of those beside the shifted one afterwards."""
+LONGEST_TRACE = 32
+"""Operations of a job's critical path that are looked at, where every job counts."""
+LONGEST_LEAP = 40.0
+"""How far a whole job moves at most, in mean durations."""
+
+
+class Mix(Record):
+    """The chances of each kind of move."""
+
+    anywhere: float  # it starts from any operation, and not from a critical one
+    job: float  # a whole job moves
+    machine: float  # an operation that has a choice changes its machine
+    block: float  # a jump is to or from the end of a critical block
+    further: float  # a jump passes one more operation
+    exchange: float  # a partner takes the operation's place
+    overtaken: float  # those that are taken along go by time, and so pass others
+    back: float
+    since: float
+    until: float
+
+
+class Shift(NamedTuple):
+    op: int
+    position: int
+    machine: int
+    time: float
+    """When it will be ready there, roughly."""
+    partner: int
+    whole: bool
+    """Whether `op` is a job's last, and all before it are to come just in time for it."""
+
+
+@inline
+def random(graph: Graph) -> float:
+    """On [0, 1), from a 64-bit linear congruential generator with Knuth's multiplier."""
+    state = np.uint64(graph.ledger.draw) * np.uint64(6364136223846793005) + np.uint64(1)
+    graph.ledger.draw = Signed(state)
+    return Signed(state >> np.uint64(11)) * 2.0**-53
+
+
+@inline
+def _below(graph: Graph, count: int) -> int:
+    return int(random(graph) * count)
+
+
+@inline
+def trace(graph: Graph, low: int, high: int) -> int:
+    """Writes a costly job's critical path from its end backwards, and returns the length."""
+    ledger, nodes, tasks = graph.ledger, graph.nodes, graph.tasks
+    op, most = ledger.worst, ledger.operations
+    if ledger.objective < MAX_TARDINESS:
+        most, first = LONGEST_TRACE, low + _below(graph, high - low)
+        for position in range(first, high):
+            op = Signed(graph.order[Index(position)])
+            node = nodes[Index(op)]
+            if node.flags & FINAL and cost_at(graph, tasks[op], node.end + node.lag) > 0.0:
+                break
+        ledger.effort += 2 * (nodes[op].position - first)
+    length = 0
+    while op < ledger.operations and length < most and nodes[Index(op)].position >= low:
+        graph.path[Index(length)], node = op, nodes[Index(op)]
+        length += 1
+        if nodes[node.before].end == node.ready:
+            op = Signed(node.before)
+        elif node.flags & ASSEMBLY:
+            op = Signed(tasks[op].component)
+            while op < ledger.operations and nodes[op].end + nodes[op].lag < node.ready:
+                op = Signed(tasks[op].sibling)
+        else:
+            op = Signed(node.previous)
+    ledger.effort += 8 * length
+    return length
+
+
+@inline
+def make_move(graph: Graph, mix: Mix, length: int, low: int, high: int) -> bool:
+    """Changes the span of the order from `low` up to `high`. False if it came to nothing."""
+    nodes, index = graph.nodes, _below(graph, length)
+    op, critical = graph.path[Index(index)], random(graph) >= mix.anywhere
+    if not critical:
+        op = Signed(graph.order[Index(low + _below(graph, high - low))])
+    task, dice = graph.tasks[Index(op)], random(graph)
+    flexible = task.stop_mode - task.first_mode > 1 or graph.modes[task.first_mode].machines > 1
+    spread = 1.5 * random(graph) if random(graph) < mix.overtaken else -1.0
+    if dice < mix.job:
+        shift, spread = _move_job(graph, op), 1.0 + 1.5 * random(graph)
+    elif flexible and dice < mix.job + mix.machine:
+        shift = _change_machine(graph, mix, op)
+    elif graph.ledger.moved and task.rank != NEW and dice > 0.9:
+        shift = _go_back(graph, op)
+    else:
+        shift = _change_sequence(graph, mix, op, index if critical else NOBODY, length)
+    if shift.op == NOBODY or not low <= shift.position < high:
+        return False
+
+    node = nodes[Index(shift.op)]
+    place, home, time = Signed(node.position), Signed(node.machine), node.ready
+    while _apply(graph, shift, spread):
+        partner = shift.partner
+        if partner == NEIGHBOUR:
+            partner = Signed(node.before if random(graph) < 0.5 else node.after)
+        if not 0 <= partner < graph.ledger.operations or mode_on(graph, partner, home) < 0:
+            return True
+        shift = Shift(partner, place, home, time, NOBODY, False)
+    return False
+
+
+@inline
+def _change_sequence(graph: Graph, mix: Mix, op: int, index: int, length: int) -> Shift:
+    """An operation jumps over some of its neighbours on the machine."""
+    nodes, count = graph.nodes, graph.ledger.operations
+    machine, other = Signed(nodes[Index(op)].machine), Signed(nodes[Index(op)].before)
+    flip, partner = random(graph) < 0.5, NOBODY
+    if index != NOBODY and random(graph) < mix.block:
+        step = 1 if random(graph) < 0.5 else -1
+        while 0 <= index + step < length and nodes[graph.path[index + step]].machine == machine:
+            index += step
+        op, other = (graph.path[index], op) if flip else (op, graph.path[index])
+    elif other < count and nodes[Index(other)].end == nodes[Index(op)].ready:
+        op, other = (other, op) if flip else (op, other)
+        while random(graph) < mix.further:
+            beyond = Signed(nodes[Index(other)].after if flip else nodes[Index(other)].before)
+            if beyond < count:
+                other = beyond
+                partner = other if random(graph) < mix.exchange else NOBODY
+    else:
+        other = op
+    node, passed = nodes[Index(op)], nodes[Index(other)]
+    later = passed.position > node.position
+    if op == other or (not later and graph.tasks[Index(op)].earliest > passed.end):
+        op = NOBODY
+    time = passed.end - node.work if later else passed.ready
+    return Shift(op, Signed(passed.position), machine, time, partner, False)
+
+
+@inline
+def _change_machine(graph: Graph, mix: Mix, op: int) -> Shift:
+    """An operation goes to the quicker of two other modes, at about the same time."""
+    node, task = graph.nodes[Index(op)], graph.tasks[Index(op)]
+    first = Signed(task.first_mode)
+    mode = first + _below(graph, task.stop_mode - first)
+    rival = first + _below(graph, task.stop_mode - first)
+    if rival != node.mode and graph.modes[rival].duration < graph.modes[mode].duration:
+        mode = rival
+    machine = graph.modes[mode].first_machine + _below(graph, Signed(graph.modes[mode].machines))
+    unit = graph.ledger.mean_duration
+    since = larger(job_there(graph, op), node.ready - mix.back * unit) - mix.since * unit
+    time = since + random(graph) * (node.ready + mix.until * unit - since)
+    partner = NEIGHBOUR if random(graph) < mix.exchange else NOBODY
+    position = _position_at(graph, op, time)
+    return Shift(NOBODY if machine == node.machine else op, position, machine, time, partner, False)
+
+
+@inline
+def _move_job(graph: Graph, op: int) -> Shift:
+    """A job is pushed from its first or its last operation, or moves there in one piece."""
+    nodes, ledger = graph.nodes, graph.ledger
+    step, whole = LATER if random(graph) < 0.5 else EARLIER, random(graph) < 0.5
+    from_last = whole or step == EARLIER
+    while True:
+        other = Signed(graph.tasks[op].next if from_last else nodes[op].previous)
+        if other >= ledger.operations or (from_last and nodes[other].flags & ASSEMBLY):
+            break
+        op = other
+    time = nodes[op].ready + step * ledger.mean_duration * math.pow(LONGEST_LEAP, random(graph))
+    position = _position_at(graph, op, time)
+    return Shift(op, position, Signed(nodes[op].machine), time, NOBODY, whole)
+
+
+@inline
+def _go_back(graph: Graph, op: int) -> Shift:
+    """An operation returns to where an earlier schedule had it."""
+    node, task = graph.nodes[op], graph.tasks[op]
+    ahead = graph.nodes[task.planned_before]
+    position = Signed(ahead.position) + (ahead.position < node.position)
+    chosen = NOBODY if task.planned_before == node.before else op
+    return Shift(chosen, position, Signed(task.home), ahead.end, NOBODY, False)
+
+
+@inline
+def _apply(graph: Graph, shift: Shift, spread: float) -> bool:
+    """False where that would put a parent before its component.
+
+    Those that are taken along stay right beside the operation or, with a `spread` of 0 or more,
+    go to that many times their work away from each other.
+    """
+    nodes, tasks, count = graph.nodes, graph.tasks, graph.ledger.operations
+    op, position, machine, time = shift.op, shift.position, shift.machine, shift.time
+    step = EARLIER if shift.whole or position < nodes[Index(op)].position else LATER
+    if shift.whole and position >= nodes[tasks[op].next].position:
+        return False
+    while True:
+        node = nodes[Index(op)]
+        relocate(graph, op, position, machine)
+        if step == EARLIER and node.flags & ASSEMBLY:
+            part = tasks[op].component
+            while part < count and nodes[part].position < position:
+                part = tasks[part].sibling
+            return part >= count
+        op = Signed(tasks[Index(op)].next if step == LATER else node.previous)
+        if op >= count:
+            return True
+        other = nodes[Index(op)]
+        if spread >= 0.0:
+            between = node if step == LATER else other
+            time += step * (spread * between.work + between.lag)
+            position = _scan(graph, position, time, step)
+        if step * (other.position - position) > 0:
+            if not shift.whole:
+                return True
+            position += step
+        machine = Signed(other.machine)
+
+
+@inline
+def _position_at(graph: Graph, op: int, time: float) -> int:
+    """Where an operation would be in the order if it were ready at `time`."""
+    node = graph.nodes[Index(op)]
+    return _scan(graph, Signed(node.position), time, LATER if time > node.ready else EARLIER)
+
+
+@inline
+def _scan(graph: Graph, position: int, time: float, step: int) -> int:
+    while step * graph.nodes[graph.order[Index(position + step)]].ready < step * time:
+        position += step
+    return position

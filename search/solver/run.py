@@ -1,0 +1,131 @@
+"""A whole search: rules, then annealing, for as long as the budget lasts."""
+
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from gphh.rules.library import AnyRule, builtin_rule
+from gphh.search.solver.budget import Budget
+from gphh.search.solver.cooling import Annealer
+from gphh.search.solver.model import Model
+from gphh.search.solver.previous import Anchor, EarlierSchedule
+from gphh.search.solver.start import RuleResult, RuleSearch
+from gphh.shop.instance import Ints
+from gphh.shop.orders import OrderBook
+from gphh.shop.schedule import Schedule
+
+Report = Callable[[float, float], None]
+"""Is told the share of the budget that is spent, and the best objective so far."""
+
+
+@dataclass(frozen=True)
+class SolverRun:
+    book: OrderBook
+    """In clock time, like the two schedules."""
+    best: Schedule
+    alone: Schedule
+    rule: AnyRule
+    """The rule of `alone`."""
+    optimal: bool
+    interrupted: bool
+    seconds: float
+    planned: int | None
+    """How many of the operations to come an earlier schedule has."""
+    moved: int | None
+    """And how many of those have moved."""
+
+
+def run_solver(
+    book: OrderBook,
+    rule: AnyRule | None = None,
+    earlier: EarlierSchedule | None = None,
+    *,
+    seconds: float | None = None,
+    workers: int = 1,
+    seed: int = 0,
+    report: Report = lambda share, objective: None,
+) -> SolverRun:
+    """Starts from `rule`, or else from the library's. Ctrl-C ends it with the best so far."""
+    solver, random = Solver(book, rule, earlier, report), np.random.default_rng(seed)
+    began, interrupted = time.perf_counter(), False
+    threads = ThreadPoolExecutor(workers)
+    try:
+        if solver.model.size:
+            solver.search(Budget(solver.model.size, threads, workers, seconds), random)
+    except KeyboardInterrupt:
+        interrupted = True
+    finally:
+        threads.shutdown(cancel_futures=True)
+    best, moved = solver.best()
+    return SolverRun(
+        book=solver.book,
+        best=best,
+        alone=solver.by_the_clock(solver.rules.alone),
+        rule=solver.rules.alone.rule,
+        optimal=solver.at_bound(best),
+        interrupted=interrupted,
+        seconds=time.perf_counter() - began,
+        planned=solver.anchor.size if solver.anchor else None,
+        moved=moved,
+    )
+
+
+class Solver:
+    """Rules run on the book as they do elsewhere, with a shop's calendar cut out of its time.
+
+    Annealing goes by the clock, so that it lowers the very figure that is reported.
+    """
+
+    def __init__(
+        self, book: OrderBook, rule: AnyRule | None, earlier: EarlierSchedule | None, report: Report
+    ) -> None:
+        self._given, self.book = book, book.in_clock_time()
+        self._library, self._report = rule is None, report
+        self.rules = RuleSearch(book, rule or builtin_rule("spt"))
+        self.model = model = Model(self.by_the_clock(self.rules.best))
+        self.anchor = Anchor(model, earlier) if earlier else None
+        self._annealer: Annealer | None = None
+        model.score(model.sequencing(model.known))  # Compiles, if need be, before the clock runs.
+
+    def search(self, budget: Budget, random: np.random.Generator) -> None:
+        if self._library:
+            self._follow(self.rules.try_library(budget), budget)
+            self._follow(self.rules.tune(budget, random), budget)
+        self._annealer = annealer = Annealer(self.model, self._start())
+        objective = self.book.objective(self.model.known)
+        # The model's cost is the objective but for a constant and, in a mean, the number of jobs.
+        jobs = len(self.book.instance.recorded) if self.book.instance.objective.additive else 1
+        offset = objective - self.model.cost(self.model.known) / jobs
+        for _ in annealer.run(budget, random):
+            self._report(budget.share, offset + annealer.cost / jobs)
+
+    def best(self) -> tuple[Schedule, int | None]:
+        """The schedule to give, and how many operations it moves."""
+        model, anchor = self.model, self.anchor
+        found = self._annealer.best if self._annealer else self._start()
+        schedules = [model.schedule(found), self.by_the_clock(self.rules.best)]
+        if anchor is None:
+            return min(schedules, key=model.cost), None
+        moved = [(each, anchor.moved(model.sequencing(each))) for each in schedules]
+        return min(moved, key=lambda each: model.cost(each[0]) + model.move_price * each[1])
+
+    def at_bound(self, schedule: Schedule) -> bool:
+        return self.model.cost(schedule) <= self.model.bound
+
+    def by_the_clock(self, result: RuleResult) -> Schedule:
+        start, end = self._given.times(result.schedule)
+        return replace(result.schedule, instance=self.book.instance, start=start, end=end)
+
+    def _follow(self, steps: Iterator[None], budget: Budget) -> None:
+        """Lets the rules run until they have had their share, or one of them is optimal."""
+        for _ in steps:
+            self._report(budget.share, self.rules.best.objective)
+            if self.at_bound(self.by_the_clock(self.rules.best)):
+                return
+
+    def _start(self) -> Ints:
+        fresh = self.by_the_clock(self.rules.best)
+        return self.anchor.start(fresh) if self.anchor else self.model.sequencing(fresh)
