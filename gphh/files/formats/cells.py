@@ -36,8 +36,6 @@ def as_cell(value: Any) -> Cell:
             return str(value).upper()
         case int() if abs(value) > EXACT:
             return str(value)
-        case Real() | Decimal():
-            return float(value) if value == value else ""
         case timedelta():
             return _elapsed(value)
         case time():
@@ -46,6 +44,8 @@ def as_cell(value: Any) -> Cell:
             return _elapsed(_since_epoch(value))
         case datetime():
             return value.isoformat(" ")
+        case float() | Real() | Decimal():
+            return float(value) if value == value else ""
     return str(value).strip()
 
 

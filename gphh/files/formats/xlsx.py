@@ -24,7 +24,7 @@ ADDRESS = re.compile(r"([A-Z]+)(\d+)")
 BROKEN = (re.compile('t="e"'), re.compile(r"f(?:>|\s[^>]*/>|/>)(?=<)(?!<(?:\w+:)?v>(?!0?<))"))
 """An error, and the end of a formula whose value is 0 or is missing."""
 WHOLE_NUMBER = r"[^>]*><[\w:]+>\d+(?:\.0+)?<"
-PAST_Z = re.compile(r'r="[A-Z]{2}')
+PAST_Z = re.compile(r'r="[A-Z][A-Z]')
 FILLED = re.compile(r'r="([A-Z]+)(\d+)"[^>]*(?<!/)><(?!/)')
 DAY = re.compile(r"\d{4}-\d\d-\d\d")
 DATE_AND_TIME = "22"
