@@ -9,7 +9,7 @@ import numpy as np
 from gphh.engine.jit import lanes
 from gphh.engine.jit.compiler import inline
 from gphh.engine.jit.records import General, Index, Record, Signed, Table
-from gphh.engine.jit.variants import with_methods
+from gphh.engine.jit.tuples import bundle
 from gphh.engine.timing import Timing, finish, opening, setup_time
 from gphh.shop.instance import Floats, Ints
 
@@ -131,6 +131,7 @@ class Placement(Record):
     centre: Index
 
 
+@bundle
 class Queues(NamedTuple):
     """[slots] each. A centre's queue lies from its `head` on, in order of joining."""
 
@@ -169,6 +170,7 @@ class Parts(NamedTuple):
     """[1 + parents] of `Assembly`."""
 
 
+@bundle
 class Floor(NamedTuple):
     """A shop at one instant."""
 
@@ -280,10 +282,6 @@ class Floor(NamedTuple):
             if self.clock.scored == self.router:
                 key += (Signed(self.here(op, slot)) + 1) << 48
         return uniform(key)
-
-
-with_methods(Queues)
-with_methods(Floor)
 
 
 @inline

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gphh.engine.jit.compiler import inline
+from gphh.engine.jit.tuples import bundle
 from gphh.shop.instance import Floats, Instance, Ints, Setups
 
 NO_FAMILY = -1
@@ -16,6 +17,7 @@ ROUNDING = 1e-12
 """Work that fills a shift but for this share of the time on the clock ends with that shift."""
 
 
+@bundle
 class Timing(NamedTuple):
     """An instance's set-ups and closed windows, as kernels read them."""
 
