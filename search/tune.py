@@ -209,4 +209,4 @@ def _planning_seconds(source: Source, method: Method, seed: int) -> float:
     if settings.planner == "futures":
         pending += settings.arrivals * instance.machines.sum()
     operations = run.decisions * settings.iterations * float(pending)
-    return operations * SECONDS_PER_EFFORT / assemble(rule, instance.mean_duration).effort
+    return operations * SECONDS_PER_EFFORT / assemble(rule, instance).effort

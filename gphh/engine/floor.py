@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Annotated, NamedTuple, TypeVar
+from typing import Annotated, Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -18,6 +18,8 @@ SHARED = "shared"
 Shared = Annotated[Field, SHARED]
 """Marks what a floor's twins share. They own all the rest, and `copy_state` must copy it."""
 
+CLASSIC: Any = None
+"""In place of what only the general shop has. Kernels for the classic one never look at it."""
 OVERRUN = 2.0**-20
 """To a rule, a machine that has overrun is busy for this many mean durations more."""
 

@@ -6,6 +6,7 @@ from typing import Any, get_type_hints
 import numpy as np
 
 from gphh.engine.floor import (
+    CLASSIC,
     SHARED,
     Arrival,
     Centre,
@@ -25,7 +26,6 @@ from gphh.shop.instance import Floats, Instance, Ints
 
 IMAGINED_JOBS = 128
 """Every queue has room for this many more jobs, which a planner may imagine."""
-CLASSIC: Any = None
 
 
 def empty_floor(instance: Instance, arriving: Ints) -> Floor:

@@ -17,8 +17,10 @@ def tabulate(instance: Instance, *, general: bool = False) -> Table:
     listed = np.where(choices > 1, router, instance.centre)
     by_release = np.argsort(instance.release, kind="stable")
     routes, listed = (np.array(each, np.int64) for each in (instance.routes, listed))
-    times = (np.array(each, np.float64) for each in (instance.duration, instance.release, due))
-    _describe(operations, routes, listed, by_release, *times, np.array(weight, float), nowhere)
+    duration, release, due, weight = (
+        np.array(each, np.float64) for each in (instance.duration, instance.release, due, weight)
+    )
+    _describe(operations, routes, listed, by_release, duration, release, due, weight, nowhere)
     recorded = instance.routes[[instance.recorded.start, instance.recorded.stop]]
     operations["recorded"][slice(*recorded)] = True
     blank = operations[-1]

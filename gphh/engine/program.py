@@ -8,14 +8,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gphh.engine.floor import CLASSIC
 from gphh.engine.jit import lanes
 from gphh.engine.jit.compiler import inline
 from gphh.engine.jit.records import Index, Record, Table
 from gphh.engine.network import inference
-from gphh.errors import GphhError
 from gphh.rules.features import FEATURES
 from gphh.rules.formula import NUMBER, Node
 from gphh.rules.policy import Policy
+from gphh.rules.routing import DEFAULT_ROUTE, is_time
 from gphh.rules.rule import Rule
 from gphh.shop.instance import Floats, Instance
 
@@ -35,8 +36,6 @@ CODES = {
 }
 """An operator's step when the result so far is its first argument, and when it is its second."""
 FEATURE_CODES = {name: code for code, name in enumerate(FEATURES)}
-TIMES = {name for name, each in FEATURES.items() if each.dimension == "time"}
-DEFAULT_ROUTE = Node("ECT")
 
 
 Place = tuple[str, int]
@@ -75,6 +74,7 @@ class Program(NamedTuple):
     registers: Floats
     native: int
     route: Formula
+    """None in the classic shop."""
     policy: int = 0
     """The address of the kernel that runs a policy, if this is one."""
 
@@ -83,20 +83,20 @@ class Program(NamedTuple):
         """How many jobs this program values in about a tenth of a second."""
         if self.policy:
             return inference.EFFORT
-        sizes = (len(each.features) + len(each.steps) for each in (self, self.route))
+        sizes = (len(each.features) + len(each.steps) for each in (self, self.route or self))
         return 20_000_000 // (20 + max(sizes))
 
 
-def assemble(rule: Rule | Policy, instance: Instance | float) -> Program:
+def assemble(rule: Rule | Policy, instance: Instance) -> Program:
     """The program for `rule` in the shop of this instance."""
-    general = isinstance(instance, Instance) and bool(instance.parts)
-    mean = instance.mean_duration if isinstance(instance, Instance) else instance
-    columns = tuple(instance.columns) if isinstance(instance, Instance) else ()
+    general, columns = bool(instance.parts), tuple(instance.columns)
     if isinstance(rule, Policy):
         network = Formula(np.zeros(0, np.uint32), Step.table(0), inference.registers_for(rule))
-        return Program(*network, assemble_formula(DEFAULT_ROUTE), inference.address(general))
-    scale = time_scale(rule, mean)
-    route = assemble_formula(rule.route or DEFAULT_ROUTE, scale, columns)
+        route = assemble_formula(DEFAULT_ROUTE) if general else CLASSIC
+        return Program(*network, route, inference.address(general))
+    rule.check_columns(columns)
+    scale = time_scale(rule, instance.mean_duration)
+    route = assemble_formula(rule.route or DEFAULT_ROUTE, scale, columns) if general else CLASSIC
     return Program(*assemble_formula(rule.formula, scale, columns), route)
 
 
@@ -106,6 +106,7 @@ def time_scale(rule: Rule, mean_duration: float) -> float:
 
 def assemble_formula(formula: Node, scale: float = 1.0, columns: Sequence[str] = ()) -> Formula:
     """`scale` multiplies the features that are times."""
+    leaves = [*FEATURES, *columns]
     features: dict[str, int] = {}
     numbers: dict[str, int] = {}
     steps: list[tuple[int, Place]] = []
@@ -132,7 +133,7 @@ def assemble_formula(formula: Node, scale: float = 1.0, columns: Sequence[str] =
         if node.symbol == NUMBER:
             return constant(node.value)
         raw = ("feature", features.setdefault(node.symbol, len(features)))
-        if scale != 1.0 and node.symbol in TIMES:
+        if scale != 1.0 and is_time(node.symbol):
             return apply("*", raw, constant(scale))
         return raw
 
@@ -143,18 +144,10 @@ def assemble_formula(formula: Node, scale: float = 1.0, columns: Sequence[str] =
     registers = lanes.filled(0.0, (first["number"] + len(numbers)) * lanes.WIDTH)
     registers.reshape(-1, lanes.WIDTH)[first["number"] :].T[:] = list(map(float, numbers))
     return Formula(
-        np.array([_code(name, columns) for name in features], np.uint32),
+        np.array([leaves.index(name) for name in features], np.uint32),
         np.array([(code, (first[kind] + at) * lanes.WIDTH) for code, (kind, at) in steps], STEP),
         registers,
     )
-
-
-def _code(name: str, columns: Sequence[str]) -> int:
-    if name in FEATURE_CODES:
-        return FEATURE_CODES[name]
-    if name not in columns:
-        raise GphhError(f"the rule needs a numeric column {name!r}, which these jobs do not have")
-    return len(FEATURE_CODES) + columns.index(name)
 
 
 @inline

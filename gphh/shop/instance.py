@@ -220,6 +220,13 @@ class Source(Protocol):
     def mean_duration(self) -> float: ...
 
     @property
+    def objective(self) -> Objective: ...
+
+    @property
+    def parts(self) -> frozenset[str]:
+        """As in its instances."""
+
+    @property
     def jobs(self) -> int:
         """How many jobs an instance records."""
 

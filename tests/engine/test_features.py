@@ -45,16 +45,16 @@ def test_the_oracle_defines_every_feature():
 
 @pytest.mark.parametrize("name", oracle.FEATURES)
 def test_a_feature_equals_its_definition(name):
-    program, seen = assemble(Rule(Node(name), route=Node(name)), CROWDED), set()
+    rule, seen = Rule(Node(name), route=Node(name)), set()
 
     def inspect(values, shop, queue):
         expected = [oracle.FEATURES[name](shop, operation) for operation in queue]
         assert values(program).tolist() == pytest.approx(expected, abs=1e-9)
         seen.update(expected)
 
-    for seed, shape in enumerate([*SHAPES.values(), UNEVEN]):
-        at_each_choice(random_shop(seed, **shape), inspect)
-    for instance in (under_way(CROWDED, 2), under_way(MIXED[0], 0), *MIXED):
+    shops = [random_shop(seed, **shape) for seed, shape in enumerate([*SHAPES.values(), UNEVEN])]
+    for instance in (*shops, under_way(CROWDED, 2), under_way(MIXED[0], 0), *MIXED):
+        program = assemble(rule, instance)
         at_each_choice(instance, inspect)
     assert len(seen) > 2
 

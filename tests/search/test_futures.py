@@ -24,7 +24,7 @@ SPT = load_rule("spt")
 def stopped_at(instance, now, rule=SPT):
     simulator = Simulator(instance)
     simulator.floor.clock["horizon"] = now
-    simulator.finish(assemble(rule, instance.mean_duration))
+    simulator.finish(assemble(rule, instance))
     return simulator.floor
 
 
@@ -66,7 +66,8 @@ def test_features_do_not_depend_on_the_units_of_time_and_weight():
 
 
 def test_learned_prices_foretell_what_a_choice_costs_on_other_jobs():
-    stream, program = load_scenario("wt085").instance(0).stream, assemble(SPT, 50.0)
+    instance = load_scenario("wt085").instance(0)
+    stream, program = instance.stream, assemble(SPT, instance)
     pricing = learn_prices(training_instance(stream, 0), program)
 
     floor = Simulator(training_instance(stream, 1)).floor
@@ -83,7 +84,7 @@ def test_learned_prices_foretell_what_a_choice_costs_on_other_jobs():
 
 def test_training_with_few_choices_gives_no_prices_and_the_floor_drains():
     quiet = load_scenario("wt085", jobs=300, warmup=0, utilisation=0.02).instance(0)
-    assert learn_prices(training_instance(quiet.stream, 0), assemble(SPT, 50.0)) is None
+    assert learn_prices(training_instance(quiet.stream, 0), assemble(SPT, quiet)) is None
     estimating, draining = (
         run_planner(quiet, SPT, PlannerSettings("futures", estimates=count)).schedule
         for count in (3, 0)

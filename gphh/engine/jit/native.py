@@ -39,7 +39,7 @@ STEPS = range(3, 501)
 
 def compiled(program: Program) -> Program:
     """`program` with its arithmetic in machine code, where that pays."""
-    route = program.route._replace(native=_address(program.route))
+    route = program.route and program.route._replace(native=_address(program.route))
     return program._replace(native=_address(program), route=route)
 
 
