@@ -20,9 +20,10 @@ from gphh.files.shop_file import Shop, read_shop
 from gphh.files.table.book import assemble
 from gphh.files.table.columns import Table, folded
 from gphh.files.table.joins import choose_table
+from gphh.files.table.layout import read_header
 from gphh.files.table.numbers import decimal_mark
 from gphh.files.table.routes import name_in
-from gphh.files.table.rows import make_table, read_header
+from gphh.files.table.rows import make_table
 from gphh.files.table.times import moments_on
 from gphh.shop.instance import Floats, Ints
 from gphh.shop.orders import OrderBook, summary
@@ -127,7 +128,8 @@ def _tables(path: PathLike | Frame, hints: Hints, findings: Findings) -> tuple[T
     sources = {"orders": path} | (
         {} if hints.operations is None else {"operations": hints.operations}
     )
-    setups = [] if hints.setups is None else read_sheets(hints.setups, hints, Findings(), "set-ups")
+    apart = replace(findings, facts={})
+    setups = [] if hints.setups is None else read_sheets(hints.setups, hints, apart, "set-ups")
     sheets: list[Sheet] = []
     for role, source in sources.items():
         content = read_content(source, hints, findings, role)

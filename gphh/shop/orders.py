@@ -253,7 +253,7 @@ class OrderBook:
             )
             yield at + 1, cause
         if (parent := self.instance.parent) is not None:
-            firsts, lasts = self.instance.routes[parent], self.instance.routes[1:] - 1
+            firsts, lasts = self.instance.routes[:-1][parent], self.instance.routes[1:] - 1
             early = (parent >= 0) & np.isnan(record.end[lasts]) & ~np.isnan(record.start[firsts])
             for part in np.flatnonzero(early).tolist():
                 cause = (

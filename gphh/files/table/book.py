@@ -1,7 +1,7 @@
 """From a table to an order book."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 
 import numpy as np
 
@@ -68,7 +68,7 @@ def assemble(
     report_repeats(table, ways.operation, centre, findings)
     machines = shop.machines_of(centres, findings)
     times = read_times(table, decimal, shop, hints, findings)
-    duration, left = _durations(table, times, findings)
+    duration, rest = _durations(table, times, findings)
     modes = Modes(ways.bounds, centre, duration)
     flexible = len(ways.first) < len(centre)
     duration = modes.mean_duration if flexible else duration
@@ -97,7 +97,7 @@ def assemble(
         parent=parent,
         columns=job_numbers(table, job_rows, decimal),
     )
-    record = _record(table, ways, instance, times, left, findings)
+    record = _record(table, ways, instance, times, rest, findings)
     closures = shop.closures(times.timeline, centres, machines, findings)
     _tell(table, instance, findings)
     texts, roles = details(table, ways.first)
@@ -128,6 +128,8 @@ def _prepared(table: Table, shop: Shop, hints: Hints, findings: Findings) -> tup
     if len(table) > limits.OPERATIONS:
         cause = f"there are {len(table):,} operations, over the limit of {limits.OPERATIONS:,}"
         raise Unreadable(table.columns["job"].place, None, cause)
+    if not len(table) and findings.problems:
+        raise Unreadable(*astuple(findings.problems[0]))
     if not len(table):
         raise Unreadable(table.columns["job"].place, None, "there are no operations")
     review(table, hints, findings)
@@ -143,8 +145,8 @@ def _prepared(table: Table, shop: Shop, hints: Hints, findings: Findings) -> tup
     return still_to_do(table, decimal, findings), decimal
 
 
-def _durations(table: Table, times: Times, findings: Findings) -> tuple[Floats, Floats]:
-    """[rows] The time still to go, and the share of the pieces that it is for."""
+def _durations(table: Table, times: Times, findings: Findings) -> tuple[Floats, Mask]:
+    """[rows] The time still to go, and where that is only the rest of the operation."""
     blank = np.full(len(table), np.nan)
     start, end = (times.moments.get(name, blank) for name in ("start", "end"))
     if not table.columns.keys().isdisjoint(WORK_FIELDS):
@@ -160,7 +162,7 @@ def _durations(table: Table, times: Times, findings: Findings) -> tuple[Floats, 
     if "setup" in table.columns and not table.columns["setup"].named:
         table.set_aside("setup", "")
     setup = np.nan_to_num(times.lengths.read("setup"))
-    return np.maximum(np.nan_to_num(worked), 0.0) + setup, np.ones(len(table))
+    return np.maximum(np.nan_to_num(worked), 0.0) + setup, np.zeros(len(table), bool)
 
 
 def _lags(table: Table, ways: Ways, times: Times, findings: Findings) -> Floats | None:
@@ -209,7 +211,7 @@ def _setups(
 
 
 def _record(
-    table: Table, ways: Ways, instance: Instance, times: Times, left: Floats, findings: Findings
+    table: Table, ways: Ways, instance: Instance, times: Times, rest: Mask, findings: Findings
 ) -> Record | None:
     blank = np.full(len(table), np.nan)
     starts, ends = (times.moments.get(name, blank) for name in ("start", "end"))
@@ -248,7 +250,7 @@ def _record(
         np.array(column.rows)[row],
         centre=instance.modes.centre[row],
         unit=unit[row],
-        resumes=placed & (np.isnan(start) | (left[row] < 1)),
+        resumes=placed & (np.isnan(start) | rest[row]),
     )
 
 

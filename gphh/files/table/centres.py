@@ -172,21 +172,28 @@ def _lists(columns: list[Column], counts: Counts, findings: Findings) -> dict[Ce
     often = Counter(folded(part) for parts in split.values() for part in set(parts))
     stems = Counter(map(_stem, single | often.keys()))
 
-    def shown(name: str) -> bool:
-        return name in single or often[name] > 1 or (_stem(name) != name and stems[_stem(name)] > 1)
+    def shown(parts: list[str]) -> list[bool]:
+        """A centre stands alone somewhere, is in several lists, or is numbered like another."""
+        names = list(map(folded, parts))
+        # "Drill 1/2" is no list, though "1/2" is.
+        bare = all(map(str.isdecimal, names))
+        like = [
+            _stem(at) != at and stems[_stem(at)] > 1 and (bare or _stem(at) != "") for at in names
+        ]
+        return [
+            name in single or (often[name] > 1 and not name.isdecimal()) or numbered
+            for name, numbered in zip(names, like, strict=True)
+        ]
 
     lists: dict[Cell, list[str]] = {}
     for cell, parts in split.items():
         said = cells[cell].meaning.has("eligible", "alternative") or is_bracketed(cell)
-        if parts and (said or all(map(shown, map(folded, parts)))):
+        if parts and (said or all(shown(parts))):
             lists[cell] = parts
     kept = [cell for cell in split if cell not in lists]
-    kept += [cell for cell in cells if {*map(folded, TOGETHER.split(cell)[1:])} & single]
-    doubtful = [
-        cell
-        for cell in kept
-        if cell not in split or any(shown(folded(part)) for part in split[cell])
-    ]
+    together = [cell for cell in cells if {*map(folded, TOGETHER.split(cell)[1:])} & single]
+    doubtful = [cell for cell in kept if any(shown(split[cell]))] + together
+    kept += together
     if kept:
         (findings.warn if doubtful else findings.notes.append)(
             f"{quoted_list(doubtful or kept)}: taken as the name of one centre. For alternatives, "

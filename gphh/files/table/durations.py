@@ -13,13 +13,14 @@ from gphh.files.table.headers import WORK_FIELDS
 from gphh.files.table.numbers import (
     BadCell,
     convert,
+    count,
     parse_number,
     parse_seconds,
     refuse_cut_timestamp,
     require_number,
+    unit_in,
 )
-from gphh.files.table.progress import Mask, count, share_left
-from gphh.files.table.review import unit_in
+from gphh.files.table.progress import Mask, share_left
 from gphh.shop.instance import Floats
 from gphh.shop.time.timeline import UNITS
 
@@ -130,8 +131,8 @@ def _per_piece(decimal: str, parse: Callable[[Cell], float], cell: Cell) -> floa
     return parse(1.0) / rate if rate else 0.0
 
 
-def work(lengths: Lengths, running: Mask) -> tuple[Floats, Floats]:
-    """[rows] The time that is still to go, and the share of the pieces that it is for.
+def work(lengths: Lengths, running: Mask) -> tuple[Floats, Mask]:
+    """[rows] The time that is still to go, and where that is only the rest of the operation.
 
     An operation that is `running` and has pieces done is past its set-up.
     """
@@ -161,7 +162,8 @@ def work(lengths: Lengths, running: Mask) -> tuple[Floats, Floats]:
         table.set_aside("setup", "")
         setup = np.zeros(len(table))
     _note_sum(table, left, findings)
-    return fixed + left * pieces + np.where(running & (left < 1), 0, setup) + teardown, left
+    rest = (left < 1) | ("duration" in columns and columns["duration"].meaning.has("remaining"))
+    return fixed + left * pieces + np.where(running & (left < 1), 0, setup) + teardown, rest
 
 
 def _report_missing(table: Table, findings: Findings) -> None:
@@ -282,6 +284,8 @@ def _note_sum(table: Table, left: Floats, findings: Findings) -> None:
     for name, sign in (("per-piece", "×"), ("rate", "÷")):
         if name in terms and "quantity" in columns:
             terms[name] = f"{columns['quantity']} {sign} {terms[name]}"
+    if "base" in columns and "per-piece" in terms:
+        terms["per-piece"] += f" ÷ {columns['base']}"
     guessed = [name for name in terms if name != "duration" and not columns[name].named]
     if guessed and (len(terms) > 1 or "quantity" in columns):
         flags = [

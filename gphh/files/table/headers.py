@@ -14,7 +14,7 @@ FIELDS = (
     *("job", "machine", "duration", "setup", "step", "release", "due", "weight", "start", "end"),
     *("quantity", "per-piece", "rate", "base", "teardown", "done", "remaining", "unit", "status"),
     *("product", "family", "lag", "parent", "predecessor", "alternative", "route", "assigned"),
-    *("customer", "description", "ignore"),
+    *("successor", "station", "customer", "description", "ignore"),
 )
 """Those that `--column` can name."""
 JOB_FIELDS = ("release", "due", "weight", "quantity", "product", "customer", "parent")

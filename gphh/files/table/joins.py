@@ -11,9 +11,11 @@ from gphh.files.formats.sheet import Cell, Sheet, cell_text
 from gphh.files.options import Hints
 from gphh.files.table.columns import Column, Table, folded
 from gphh.files.table.headers import JOB_FIELDS, WORK_FIELDS, meaning_of
+from gphh.files.table.layout import Header, read_header
 from gphh.files.table.progress import GONE, states
-from gphh.files.table.rows import Header, make_table, read_header
+from gphh.files.table.rows import make_table
 from gphh.files.table.vocabulary import squashed
+from gphh.files.table.wide import with_layout
 from gphh.shop.orders import listing
 
 HEADERS_SHOWN = 20
@@ -45,8 +47,9 @@ def _lacking(header: Header) -> list[str]:
     fields = header.fields.keys()
     has = {
         "job": fields & {"job", "product", "parent", "id"},
-        "machine": fields & {"machine", "route"},
-        "duration": fields & {*WORK_FIELDS, "spent"} or fields >= {"start", "end"},
+        "machine": fields & {"machine", "route", "station", "timed"},
+        "duration": fields & {*WORK_FIELDS, "spent", "station", "timed"}
+        or fields >= {"start", "end"},
     }
     return [name for name, there in has.items() if not there]
 
@@ -55,6 +58,7 @@ def _with_guesses(header: Header, hints: Hints) -> Header:
     """A field that a table cannot do without may come from a header that is known only in part."""
     if "machine" not in header.fields and "assigned" in header.fields:
         header = header.using("machine", header.fields["assigned"][:1])
+    header = with_layout(header)
     for name in _lacking(header):
         if name not in hints.columns:
             header = header.using(name, header.guess(name))
@@ -202,6 +206,12 @@ def _key_text(cell: Cell) -> str:
     return unguarded(cell_text(cell))
 
 
+def _product_key(cell: Cell) -> str:
+    """One table may pad a part's number with zeros, and the other not."""
+    text = folded(_key_text(cell))
+    return text.zfill(40) if text.isdecimal() else text
+
+
 def _keys(operations: Table, orders: Table, name: str) -> tuple[Column, Column]:
     """The two columns that refer to each other: the names, or a database's own IDs beside them."""
     theirs = [orders.columns[name], *orders.rivals(name)]
@@ -213,7 +223,7 @@ def _keys(operations: Table, orders: Table, name: str) -> tuple[Column, Column]:
     pairs = [(own, key) for own in ours for key in theirs]
 
     def found(pair: tuple[Column, Column]) -> int:
-        own, key = (set(map(_key_text, column.values)) for column in pair)
+        own, key = (set(map(_product_key, column.values)) for column in pair)
         return len(own & key)
 
     return max(pairs, key=found)
@@ -233,7 +243,7 @@ def _pairs(
     own: Column, key: Column, orders: Table, name: str, findings: Findings
 ) -> list[tuple[int, int]]:
     """Each row of the operations with that of its order, by order. No row is lost in silence."""
-    spelled = _key_text if name == "job" else lambda cell: folded(_key_text(cell))
+    spelled = _key_text if name == "job" else _product_key
     routes: dict[str, list[int]] = {}
     for at, text in enumerate(own.read(spelled)):
         routes.setdefault(text, []).append(at)

@@ -40,8 +40,11 @@ WITH_UNITS = re.compile(rf"(?:{AMOUNT.pattern}){{1,4}}")
 ISO_DURATION = re.compile(
     r"P(?!$)(?:([\d.,]+)D)?(?:T(?=\d)(?:([\d.,]+)H)?(?:([\d.,]+)M)?(?:([\d.,]+)S)?)?"
 )
-TRAILING_WORD = re.compile(r"\s*[^\W\d]+$")
+FRENCH_HOURS = re.compile(r"^(\d+) ?h ?(\d\d)$")
+TRAILING_WORD = re.compile(r"(?<=\d)\s*([^\W\d]+\.?|%)$")
 CUT_TIMESTAMP = re.compile(r"\d\d:\d\d[.,]\d")
+CELL_UNITS = {"std": "hours", "hur": "hours"}
+"""What names a unit in a cell, though not in a header."""
 ENOUGH_VOTES = 1000
 
 
@@ -77,12 +80,26 @@ def require_number(cell: Cell, decimal: str, kind: str = "a number") -> float:
     raise BadCell(f"is not {kind}")
 
 
+def unit_in(cell: Cell) -> str | None:
+    """The unit of time that a cell names."""
+    word = squashed(cell_text(cell))
+    return CELL_UNITS.get(word) or UNIT_WORDS.get(word)
+
+
+def count(decimal: str, cell: Cell) -> float:
+    """A number of pieces, which may have a word after it: "200 pcs"."""
+    return require_number(TRAILING_WORD.sub("", cell) if isinstance(cell, str) else cell, decimal)
+
+
 def parse_seconds(cell: Cell, decimal: str, day: float = UNITS["days"]) -> float | None:
     """A length of time that needs no unit from elsewhere: 1:30, 1:30:00, 1h 30m or PT1H30M.
 
     `day` is the seconds in "2 days" or P2D. Before a clock's hours, a day has 24 of them.
     """
-    if isinstance(cell, float) or ((cell := narrow(cell))[-1:].isdigit() and ":" not in cell):
+    if isinstance(cell, float):
+        return None
+    cell = FRENCH_HOURS.sub(r"\1:\2", narrow(cell))
+    if cell[-1:].isdigit() and ":" not in cell:
         return None
     if found := HOURS_MINUTES.fullmatch(cell):
         parts = [float((part or "0").replace(",", ".")) for part in found.groups()[1:]]
@@ -97,7 +114,7 @@ def parse_seconds(cell: Cell, decimal: str, day: float = UNITS["days"]) -> float
         return None
     seconds = 0.0
     for amount, word in amounts:
-        number, unit = parse_number(amount, decimal), UNIT_WORDS.get(squashed(word))
+        number, unit = parse_number(amount, decimal), unit_in(word)
         if number is None or unit is None:
             return None
         seconds += number * (day if unit == "days" else UNITS[unit])

@@ -10,7 +10,7 @@ from gphh.files.findings import Findings, Unreadable, column_flag, counted, quot
 from gphh.files.formats.sheet import Cell, cell_text
 from gphh.files.table.columns import Column, Table, answer
 from gphh.files.table.headers import JOB_FIELDS
-from gphh.files.table.numbers import convert, reference, require_number
+from gphh.files.table.numbers import convert, count, reference
 from gphh.files.table.vocabulary import STATES, squashed
 from gphh.shop.instance import Floats
 
@@ -19,7 +19,6 @@ ORDER = ("open", "unknown", "held", "running", "finished", "cancelled")
 GONE = ("finished", "cancelled")
 COUNTS = ("quantity", "done", "remaining")
 WORD = re.compile(r"[^\W\d_]+")
-COUNTED = re.compile(r"(?<=\d)\s*([^\W\d]+\.?|%)$")
 
 Mask = NDArray[np.bool_]
 
@@ -89,11 +88,6 @@ def share_left(table: Table, decimal: str, findings: Findings) -> Floats:
     left = numbers(column) if rest else quantity - numbers(column)
     known = (quantity > 0) & ~np.isnan(left)
     return np.clip(np.divide(left, quantity, out=np.ones(len(table)), where=known), 0, 1)
-
-
-def count(decimal: str, cell: Cell) -> float:
-    """A number of pieces, which may have a word after it: "200 pcs"."""
-    return require_number(COUNTED.sub("", cell) if isinstance(cell, str) else cell, decimal)
 
 
 def still_to_do(table: Table, decimal: str, findings: Findings) -> Table:

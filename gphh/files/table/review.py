@@ -8,8 +8,9 @@ from gphh.files.formats.sheet import Cell, cell_text
 from gphh.files.options import Hints
 from gphh.files.table.columns import Column, Table, answer
 from gphh.files.table.headers import TIME_FIELDS, WORK_FIELDS, meaning_of
+from gphh.files.table.numbers import unit_in
 from gphh.files.table.progress import is_ticked, states
-from gphh.files.table.vocabulary import UNIT_WORDS, squashed
+from gphh.files.table.vocabulary import squashed
 from gphh.shop.orders import Assumption, DueAssumption
 
 AS_WRITTEN = ("job", "machine", "duration", "step", "product", "customer", "description")
@@ -17,6 +18,8 @@ AS_WRITTEN = ("job", "machine", "duration", "step", "product", "customer", "desc
 NUMBERS = ("setup", "teardown", "lag", "per-piece", "rate", "base", "done", "remaining", "quantity")
 DIGIT = re.compile(r"\d")
 A_DATE = re.compile(r"\d[-./]\w+[-./]\d")
+NO_DATE = re.compile(r"(1753|1900|0001)-01-01|1899-12-30|01[./]01[./](1753|1900|0001)")
+"""What databases make of an empty date."""
 CHECKED = 1000
 """Different cells that are enough to tell what a column holds."""
 
@@ -35,6 +38,7 @@ def review(table: Table, hints: Hints, findings: Findings) -> None:
             table.set_aside(name, "setup family" if name == "setup" else "")
     _sort_out_plans(table)
     _fill_vacancies(table, hints)
+    _sort_out_durations(table, findings)
     _sort_out_weight(table, findings)
     for name, column in table.columns.items():
         if name != "job" and _is_doubtful(name, column):
@@ -95,7 +99,7 @@ def _clear_placeholders(table: Table) -> None:
             continue
         # Odoo exports an empty date or reference as False.
         empty = ("none", "no") if name in (*TIME_FIELDS, "parent") else ("none",)
-        blanks = {cell for cell in column.values if _may_be_blank(cell) and answer(cell) in empty}
+        blanks = {cell for cell in column.values if _is_blank(cell, empty)}
         if blanks:
             table.columns[name] = column.holding("" if at in blanks else at for at in column.cells)
         if not table.columns[name].values and name not in WORK_FIELDS:
@@ -105,13 +109,10 @@ def _clear_placeholders(table: Table) -> None:
         table.columns.pop(name, None)
 
 
-def _may_be_blank(cell: Cell) -> bool:
-    return isinstance(cell, str) and cell[:1] not in "123456789"
-
-
-def unit_in(cell: Cell) -> str | None:
-    """The unit of time that a cell names."""
-    return UNIT_WORDS.get(squashed(cell_text(cell)).replace("std", "stunden").replace("hur", "h"))
+def _is_blank(cell: Cell, answers: tuple[str, ...]) -> bool:
+    if isinstance(cell, float):
+        return False
+    return bool(NO_DATE.match(cell)) or (cell[0] not in "123456789" and answer(cell) in answers)
 
 
 def _sort_out_units(table: Table) -> None:
@@ -196,6 +197,28 @@ def _fill_vacancies(table: Table, hints: Hints) -> None:
             table.set_aside("done")
     for name in ("spent", "route"):
         table.set_aside(name)
+
+
+def _sort_out_durations(table: Table, findings: Findings) -> None:
+    columns = table.columns
+    for column in columns.values():
+        if column.meaning.has("odd") and not column.meaning.unit:
+            cause = f"{column} must be in seconds, minutes, hours or days"
+            findings.problem(column.place, None, cause)
+    if not (given := columns.get("duration")) or given.named:
+        return
+    rest = [each for each in table.rivals("duration") if each.meaning.has("remaining")]
+    if rest and "" not in rest[0].cells and rest[0].cells != given.cells:
+        findings.notes.append(
+            f"{rest[0]} is planned, and not the whole of {given}; {given.flag('duration')} "
+            "changes that."
+        )
+        for name in (*WORK_FIELDS, "done", "remaining"):
+            table.set_aside(name, "")
+        table.use("duration", rest[0])
+    elif columns.keys() >= {"base", "quantity"} and not given.meaning.has("total"):
+        # A routing gives its times for a base quantity.
+        columns["per-piece"] = columns.get("per-piece") or columns.pop("duration")
 
 
 def _sort_out_weight(table: Table, findings: Findings) -> None:

@@ -4,6 +4,7 @@ import heapq
 import re
 import unicodedata
 from collections import Counter
+from dataclasses import replace
 from functools import partial
 from itertools import groupby
 
@@ -33,7 +34,8 @@ def in_route_order(table: Table, findings: Findings) -> Table:
     The rows of one operation's alternatives follow each other, and only they share a step.
     Rows that have no job are reported and left out.
     """
-    names = table.columns["job"] = spelled(table, "job", findings)
+    table.columns["job"] = spelled(table, "job", findings)
+    names = table.columns["job"] = _by_product(table, findings)
     jobs = {name: number for number, name in enumerate(names.values)}
     if not jobs:
         raise Unreadable(names.place, None, "there are no operations")
@@ -41,6 +43,9 @@ def in_route_order(table: Table, findings: Findings) -> Table:
         findings.notes.append(f"Taken as different jobs: {listed_groups(groups)}.")
     job = np.array(names.read(lambda name: jobs.get(name, -1)))
     keys, numbered = _step_keys(table, job, findings)
+    links = table.columns.pop("successor", None)
+    if links and (links.named or links.meaning.has("job", "order") or not numbered):
+        table.columns.setdefault("predecessor", replace(links, label=f"successor {links.header}"))
     if "predecessor" in table.columns:
         keys = _by_predecessors(table, job, keys, findings)
     order = np.lexsort((keys, job))
@@ -58,7 +63,52 @@ def in_route_order(table: Table, findings: Findings) -> Table:
         numerals = [str(number) for number in range(position.max() + 1)]
         cells: list[Cell] = [numerals[at] for at in position.tolist()]
         table.use("step", Column("", cells, names.place, table.columns["machine"].rows))
+    _tell_of_alternatives(table, findings)
     return table
+
+
+def _by_product(table: Table, findings: Findings) -> Column:
+    """The jobs. An order with a route for each of several products is several jobs."""
+    jobs, products, steps = (table.columns.get(name) for name in ("job", "product", "step"))
+    assert jobs
+    if not products or products.meaning.has("material", "description"):
+        return jobs
+    made = list(zip(jobs.cells, products.spread(jobs.cells).cells, strict=True))
+    if len(set(made)) <= len(jobs.values):
+        return jobs
+    places = set(zip(made, steps.cells if steps else [""] * len(made), strict=True))
+    repeats = Counter((job, step) for (job, _), step in places)
+    split = {job for (job, _), count in repeats.items() if count > 1}
+    if not split or not steps:
+        several = Counter(job for job, _ in set(made))
+        findings.warn(
+            f"jobs {quoted_list(sorted((job for job in several if several[job] > 1), key=str))} "
+            f"have more than one {products}, and each is still planned as one route."
+        )
+        return jobs
+    findings.assume(
+        f"Orders {quoted_list(job for job in jobs.values if job in split)} have a route for each "
+        f"{products}, so each of those is a job; --column product= changes that."
+    )
+    return jobs.holding(f"{job} {cell_text(each)}" if job in split else job for job, each in made)
+
+
+def _tell_of_alternatives(table: Table, findings: Findings) -> None:
+    """Rows that share a step and differ in their quantity may be parts of a split lot."""
+    jobs, steps = table.columns["job"], table.columns["step"]
+    operations = list(zip(jobs.cells, steps.cells, strict=True))
+    count = len(set(operations))
+    if count == len(operations) or table.columns["machine"].label is None:
+        return
+    telling = [each for each in table.others if each.meaning.has("version")]
+    for column in filter(None, [table.columns.get("quantity"), *telling]):
+        if len(set(zip(operations, column.spread(operations).cells, strict=True))) > count:
+            findings.warn(
+                f"rows that share a job and a step are alternatives, of which only one is run, "
+                f"although they differ in {column}. To run them all, give each its own step."
+            )
+            return
+    findings.notes.append("Rows that share a job and a step are alternatives: one of them is run.")
 
 
 def spelled(table: Table, field: str, findings: Findings) -> Column:
@@ -119,7 +169,7 @@ def _step_keys(table: Table, job: Ints, findings: Findings) -> tuple[Floats, boo
         table.set_aside("step", "")
         return rows, False
     column = columns[0]
-    if "predecessor" not in table.columns:
+    if table.columns.keys().isdisjoint(("predecessor", "successor")):
         findings.notes.append(f"{column} holds no step numbers, so the rows give the order.")
     words, centres = (
         np.array(column.cells, object),
@@ -261,6 +311,8 @@ def _links(table: Table, job: Ints, findings: Findings) -> tuple[list[Link], lis
             f"{column} names operations that are not in the file, which are taken as done: "
             f"rows {listing(list(dict.fromkeys(column.rows[at] for at in unknown)))}."
         )
+    if column.meaning.has("successor"):
+        links = [(second, first) for first, second in links]
     between = [(first, second) for first, second in links if job[first] != job[second] or of_jobs]
     return ([], between) if of_jobs else (links, between)
 
@@ -278,7 +330,7 @@ def _as_parents(table: Table, links: list[Link], findings: Findings) -> None:
         if parents[names[first]] != names[second]:
             lost.append(column.rows[second])
     table.columns["parent"] = (given or column).holding(parents.get(name, "") for name in names)
-    findings.notes.append(f"A job whose {column} is in another job waits until that is complete.")
+    findings.notes.append(f"Where {column} links two jobs, one waits until the other is complete.")
     if lost:
         findings.warn(
             f"only one job can wait for another, so {column} does not hold in rows "

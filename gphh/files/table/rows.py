@@ -3,26 +3,24 @@
 import re
 from collections import Counter
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
-from itertools import accumulate, islice
+from dataclasses import replace
+from itertools import accumulate
 
-from gphh.files.findings import Findings, counted, quoted, quoted_list
-from gphh.files.formats.sheet import Cell, Fields, Sheet, candidates, cell_text, find_header
+from gphh.files.findings import Findings, counted, quoted
+from gphh.files.formats.sheet import Cell, Sheet, candidates, cell_text
 from gphh.files.table.columns import Column, Table, unfinished_note
 from gphh.files.table.headers import (
     JOB_FIELDS,
     TIME_FIELDS,
     WORK_FIELDS,
-    date_order_of,
-    in_plain_words,
     meaning_of,
 )
-from gphh.files.table.wide import unfolded
+from gphh.files.table.layout import Header, without_side_table
+from gphh.files.table.wide import STATION, unfolded
 from gphh.shop.orders import listing
 
-MEASURES = {"time", "each", "hourly", "total"}
-"""The words of a unit such as "min/pc"."""
 TIME_OF_DAY = re.compile(r"\d\d?:\d\d[\d:.]*(\s*[ap]m)?|", re.IGNORECASE)
+DITTO = {'"', "〃", "''"}
 RULE = re.compile(r"[-=_*+ ]+")
 ESSENTIAL = ("job", "machine", "duration", "step", "release", "due", "weight", "per-piece")
 """A row that stops short of one of these is suspect, and so is a header that has one twice."""
@@ -30,57 +28,9 @@ ESSENTIAL = ("job", "machine", "duration", "step", "release", "due", "weight", "
 Body = dict[int, list[Cell]]
 
 
-@dataclass(frozen=True)
-class Header:
-    sheet: Sheet
-    row: int
-    texts: list[str]
-    labels: list[str]
-    """What each is read as: in plain words, and with its unit from the row below."""
-    fields: Fields
-    last_row: int
-    """That of the units, if they have one."""
-
-    def guess(self, name: str) -> list[int]:
-        """The column that names the field in part, if there is just one such."""
-        used = {places[0] for places in self.fields.values()}
-        meanings = map(meaning_of, self.labels)
-        found = [at for at, each in enumerate(meanings) if each.guess == name and at not in used]
-        return found if len(found) == 1 else []
-
-    def using(self, name: str, places: list[int]) -> "Header":
-        """With these columns for the field `name`, and for no other."""
-        rest = {key: [at for at in old if at not in places] for key, old in self.fields.items()}
-        return replace(self, fields={key: at for key, at in (rest | {name: places}).items() if at})
-
-
-def read_header(sheet: Sheet, named: Mapping[str, list[str]]) -> Header:
-    top, found = find_header(sheet, named)
-    if not found:
-        top = max(islice(sheet.rows, 10), key=lambda row: sum(map(bool, sheet.rows[row])))
-    texts = [cell_text(cell) for cell in sheet.rows[top]]
-    labels = in_plain_words(texts)
-    below = next((row for row in sheet.rows if row > top), top)
-    units = [cell_text(cell).strip("[]()") for cell in sheet.rows[below]]
-    if below == top or not _are_units(units):
-        return Header(sheet, top, texts, labels, candidates(texts, labels, named), top)
-    for at, unit in enumerate(units[: len(labels)]):
-        meaning = meaning_of(f"({unit}) in")
-        if meaning.unit or meaning.has("mass") or date_order_of(unit):
-            labels[at] += f" ({unit})"
-    return Header(sheet, top, texts, labels, candidates(texts, labels, named), below)
-
-
-def _are_units(texts: list[str]) -> bool:
-    """A row of data has a number somewhere, and a row of units a unit of time."""
-    meanings = [meaning_of(f"time ({text})") for text in texts]
-    figures = any(text[:1].isdigit() or text[-1:].isdigit() for text in texts)
-    return not figures and any(each.unit and each.words <= MEASURES for each in meanings)
-
-
 def make_table(header: Header, named: Mapping[str, list[str]], findings: Findings) -> Table:
     """`header` must have a job or a product, which says what a row belongs to."""
-    sheet, header = header.sheet, _without_side_table(header, findings)
+    sheet, header = header.sheet, without_side_table(header, findings)
     body = _body(header, findings)
     rows = list(body)
     chosen = candidates(header.texts, [], named)
@@ -112,15 +62,20 @@ def _assigned(header: Header, columns: list[Column]) -> Table:
     """Each field gets the best of its columns that is not empty."""
     for name, places in header.fields.items():
         # Several columns that the user names for one field are those of a wide row, or add up.
-        for number, at in enumerate(places if places[1:] and columns[places[0]].named else (), 1):
+        several = places[1:] and columns[places[0]].named and name != "station"
+        for number, at in enumerate(places if several else (), 1):
             label = f"{name} {number} {columns[at].meaning.unit or ''}".replace("per-piece", "each")
             columns[at] = replace(columns[at], label=label)
+    for at in header.fields.get("station", ()):
+        columns[at] = replace(columns[at], label=f"{STATION} {columns[at].meaning.unit or ''}")
     ignored = header.fields.get("ignore", ())
     kept = [column for at, column in enumerate(columns) if at not in ignored]
     table = Table({}, kept, header.sheet.separator)
     for name, places in header.fields.items():
         filled = [at for at in places if any(cell != "" for cell in columns[at].cells)]
-        if filled or name in ("job", "machine", *WORK_FIELDS) or places[0] == _key(header):
+        if name == "station":
+            continue
+        if filled or name in ("job", "machine", *WORK_FIELDS) or places[0] == header.key:
             table.use(name, columns[(filled or places)[0]])
     for name in TIME_FIELDS:
         if (dates := table.columns.get(name)) and (times := _time_of(dates, table.others)):
@@ -150,44 +105,12 @@ def _with_time(dates: Column, times: Column) -> Column:
     )
 
 
-def _without_side_table(header: Header, findings: Findings) -> Header:
-    """Leaves out what stands beyond an empty column, if its rows are not those of the table."""
-    key = _key(header)
-    needed = [header.fields[name][0] for name in ("machine", *WORK_FIELDS) if name in header.fields]
-    gap = next((at for at, text in enumerate(header.texts) if at > key and not text), None)
-    if gap is None or not any(header.texts[gap:]):
-        return header
-    rows = [cells for row, cells in header.sheet.rows.items() if row > header.last_row]
-    if any(cells[gap : gap + 1] not in ([], [""]) for cells in rows):
-        return header
-    left = {name: [at for at in places if at < gap] for name, places in header.fields.items()}
-    repeats = any(
-        0 < len(left[name]) < len(header.fields[name])
-        for name in ("job", "machine")
-        if name in left
-    )
-    if not repeats and (max(needed, default=0) > gap or all(any(row[:gap]) for row in rows)):
-        return header
-    beside = quoted_list(filter(None, header.texts[gap:]))
-    findings.notes.append(f"{header.sheet.place}: the table at the side ({beside}) is not read.")
-    kept = {row: cells[:gap] for row, cells in header.sheet.rows.items() if any(cells[:gap])}
-    return replace(
-        header,
-        sheet=replace(header.sheet, rows=kept),
-        texts=header.texts[:gap],
-        labels=header.labels[:gap],
-        fields={name: places for name, places in left.items() if places},
-    )
-
-
-def _key(header: Header) -> int:
-    return (header.fields.get("job") or header.fields["product"])[0]
-
-
 def _body(header: Header, findings: Findings) -> Body:
     """The rows of data, each as wide as the header. Any other row is reported."""
-    sheet, texts, key = header.sheet, header.texts, _key(header)
+    sheet, texts, key = header.sheet, header.texts, header.key
     width, last = len(texts), max(sheet.rows)
+    data = (row for row, cells in reversed(sheet.rows.items()) if sum(map(bool, cells)) > 1)
+    foot = next(data, last)
     centre = header.fields.get("machine", [key])[0]
     body: Body = {}
     skipped: dict[str, list[int]] = {}
@@ -200,7 +123,7 @@ def _body(header: Header, findings: Findings) -> Body:
         elif padded[key] == texts[key] and padded[centre] == texts[centre]:
             kind = "the header again"
         elif not body or centre == key or "" in (padded[key], padded[centre]):
-            kind = _aside(padded, key, centre, first=not body, last=row == last)
+            kind = _aside(padded, key, centre, first=not body, last=row > foot)
         else:
             kind = None
         if kind:
@@ -276,6 +199,8 @@ def _filled_down(table: Table, header: Header, findings: Findings) -> Table:
     """Where each job is named once, what its first row says of it holds for the rows below."""
     name = "job" if "job" in table.columns else "product"
     keys, centres = table.columns.get(name), table.columns.get("machine")
+    if keys and not DITTO.isdisjoint(keys.values):
+        keys = table.columns[name] = keys.holding("" if at in DITTO else at for at in keys.cells)
     if not keys or not centres or "" not in keys.cells or keys.cells[0] == "":
         return table
     if len(keys.values) + keys.cells.count("") < len(keys.cells):

@@ -29,6 +29,8 @@ from gphh.shop.orders import DueAssumption
 from gphh.shop.time.dates import DATE_ORDERS, WRITTEN, needs_order, parse_date
 from gphh.shop.time.timeline import UNITS, Timeline
 
+OWN_FIELDS = ("job", "step", "machine", "release", "due")
+"""A table with these very headers is as gphh writes one."""
 MOMENTS = (*TIME_FIELDS, "last end")
 COMPACT_DATE = re.compile(r"(20\d\d)(0[1-9]|1[0-2])([0-3]\d)")
 CHINESE_DATE = re.compile(r"(\d{4})年(\d\d?)月(\d\d?)日\s*")
@@ -71,7 +73,10 @@ def read_times(table: Table, decimal: str, shop: Shop, hints: Hints, findings: F
             own = column.meaning.unit or written
             parse = partial(_number, decimal, own, unit, shop.working_day())
         else:
-            read = _due_reader(column, as_date, hints, findings) if name == "due" else as_date
+            exact = all(each in columns and columns[each].header == each for each in OWN_FIELDS)
+            read = (
+                _due_reader(column, as_date, exact, hints, findings) if name == "due" else as_date
+            )
             parse = partial(_since_origin, timeline, read)
         values[name] = convert(column, parse, findings)
         if np.isnan(values[name]).all():
@@ -139,18 +144,19 @@ def _note_mixed_units(
 
 
 def _due_reader(
-    column: Column, as_date: DateReader, hints: Hints, findings: Findings
+    column: Column, as_date: DateReader, exact: bool, hints: Hints, findings: Findings
 ) -> DateReader:
     """Gives a due date without a time the time of --due-time, or else the end of its day."""
     cells = column.values
     days = {cell for cell in cells if not TIME_OF_DAY.search(cell_text(cell))}
     if not days and all((moment := as_date(cell)) and moment.time() == time() for cell in cells):
-        if hints.due_time is None:
+        # A database writes a day as its midnight, with seconds. gphh's own tables mean it.
+        if hints.due_time is not None or (not exact and "00:00:00" in str(cells[0])):
+            days = set(cells)
+        elif not exact:
             text = "Every due date is at 00:00; --due-time 24:00 makes it the end of that day."
             findings.assume(text, DueAssumption)
-        else:
-            days = set(cells)
-    elif days and hints.due_time is None and hints.due_factor is None:
+    if days and hints.due_time is None and hints.due_factor is None:
         text = "A due date without a time is the end of that day; --due-time HH:MM changes that."
         findings.assume(text, DueAssumption)
     shift = timedelta(days=1) if hints.due_time is None else hints.due_time

@@ -18,6 +18,7 @@ NOT_MODELLED = {
     "overlap": "overlapping lots",
     "batch": "batches that share a machine",
     "efficiency": "a machine's efficiency",
+    "cavity": "several pieces in one cycle",
 }
 AMOUNTS = ("duration", "per-piece", "rate", "base", "setup", "teardown", "lag", "done", "remaining")
 LINKS = ("machine", "alternative", "assigned", "predecessor", "parent")
@@ -52,7 +53,7 @@ def tell_unused(table: Table, findings: Findings) -> None:
             )
         elif kind in ("per-piece", "rate", "done") and "quantity" not in table.columns:
             findings.warn(f"{unused}, for want of a quantity; --column quantity=HEADER names one.")
-        elif kind in NOT_MODELLED.values() or kind in ("material", "successors"):
+        elif kind in NOT_MODELLED.values() or kind == "material":
             findings.warn(f"{unused}: gphh does not model {kind}. {quiet}.")
         else:
             findings.warn(f"{unused}; {first.flag(kind)} reads it, and {quiet}.")
@@ -71,7 +72,10 @@ def _kind(table: Table, column: Column) -> str | None:
         return None
     for word, kind in NOT_MODELLED.items():
         if meaning.has(word):
-            trivial = word in ("batch", "efficiency") and numbers <= {1, 100 * (word != "batch")}
+            trivial = word not in ("operator", "tool") and numbers <= {
+                1,
+                100 * (word == "efficiency"),
+            }
             return None if trivial else kind
     if meaning.has("other") or (name in ("start", "end") and not meaning.field):
         return None
@@ -79,8 +83,6 @@ def _kind(table: Table, column: Column) -> str | None:
         return "material"
     if meaning.has("calendar") or (meaning.has("machine") and meaning.has("count", "quantity")):
         return None if numbers == {1} else "shop"
-    if meaning.has("successor"):
-        return None if "predecessor" in table.columns else "successors"
     if meaning.has("further") and meaning.has("machine"):
         return "machine"
     if name in AMOUNTS or name == "spent" or meaning.has("wait", "labour"):

@@ -1,19 +1,64 @@
-"""Rows that hold several operations: in numbered columns, or as a route in one cell."""
+"""Rows that hold several operations: numbered columns, a column for each centre, or lists."""
 
+import re
 from collections import Counter
 from dataclasses import replace
 
 from gphh.files.findings import Findings, counted, quoted
-from gphh.files.formats.sheet import Cell
+from gphh.files.formats.sheet import Cell, cell_text
 from gphh.files.table.columns import Column, Table, answer, items
-from gphh.files.table.headers import JOB_FIELDS, WORK_FIELDS
+from gphh.files.table.headers import JOB_FIELDS, WORK_FIELDS, meaning_of
+from gphh.files.table.layout import Header
+
+STATION = "station time"
+"""The label of a column that holds the times at the centre that its header names."""
+NUMBERED_CENTRE = re.compile(r"(m|mc|machine|wc)[-_ ]?\d+", re.IGNORECASE)
+UNIT_IN_HEADER = re.compile(r"\s*[(\[].*[)\]]$")
+TIMED_CENTRE = re.compile(r"([^\s,;|:(\[{][^,;|:(]*?)\s*[:(]\s*(\d+(?:\.\d+)?)\)?")
+"""As in "M1:3; M2:5" and "M1(3), M2(5)"."""
 
 Group = dict[str, Column]
 """The columns of one operation, by field."""
 
 
+def with_layout(header: Header) -> Header:
+    """Finds the centres and times of a table that has no plain column for one of them."""
+    fields, meanings = header.fields, list(map(meaning_of, header.labels))
+    if "machine" not in fields and (
+        routes := [at for at, each in enumerate(meanings) if each.words == {"route"}]
+    ):
+        return header.using("route", routes)
+    if "station" in fields or not fields.keys().isdisjoint(WORK_FIELDS):
+        return header
+    sample = header.sample(fields["machine"][0]) if "machine" in fields else []
+    if sample and all(map(TIMED_CENTRE.search, sample)):
+        return header.using("timed", fields["machine"][:1])
+    numbered = [at for at, text in enumerate(header.texts) if NUMBERED_CENTRE.fullmatch(text)]
+    named = [
+        at
+        for at, each in enumerate(meanings)
+        if each.guess == "duration" and each.unit and UNIT_IN_HEADER.search(header.labels[at])
+    ]
+    places = numbered or ([] if "machine" in fields else named)
+    texts = [text for at in places for text in header.sample(at) if _is_filled(text)]
+    timed = len(places) > 1 and texts and all(text[0].isdigit() for text in texts)
+    return header.using("station", places) if timed and "start" not in fields else header
+
+
 def unfolded(table: Table, findings: Findings) -> Table:
     """With a row for each operation."""
+    if timed := table.columns.pop("timed", None):
+        pairs = timed.read(lambda cell: TIMED_CENTRE.findall(cell_text(cell)))
+        for at, name in enumerate(("machine", "duration")):
+            cells = (
+                repr([pair[at] for pair in row]) if row[1:] else "".join(pair[at] for pair in row)
+                for row in pairs
+            )
+            table.columns[name] = replace(
+                timed.holding(cells), label=f"eligible {name}" if not at else name
+            )
+    if stations := [each for each in table.others if str(each.label).startswith(STATION)]:
+        return _from_stations(table, list(map(table.withdraw, stations)), findings)
     if "machine" not in table.columns:
         return _from_routes(table, findings) if "route" in table.columns else table
     groups = _groups(table)
@@ -89,10 +134,37 @@ def _cell(group: Group, name: str, at: int, first: Column) -> Cell:
     return f"{cell} {unit}" if unit and unit != first.meaning.unit and cell != "" else cell
 
 
+def _from_stations(table: Table, stations: list[Column], findings: Findings) -> Table:
+    """With steps, the centres that have a time in a row are alternatives. Without, its route."""
+    entries = [
+        (at, each) for at in range(len(table)) for each in stations if _is_filled(each.cells[at])
+    ]
+    key = table.columns.get("job") or table.columns["product"]
+    for at in set(range(len(table))) - {at for at, _ in entries}:
+        key.report(findings, at, f"{quoted(key.cells[at])} has no time at any centre")
+    long = table.taken([at for at, _ in entries])
+    first = replace(stations[0], rows=next(iter(long.columns.values())).rows, named=True)
+    first = replace(first, header=", ".join(each.header for each in stations))
+    names = (UNIT_IN_HEADER.sub("", each.header) for _, each in entries)
+    long.columns["machine"] = replace(first.holding(names), label="machine")
+    cells = (_cell({"": each}, "", at, first) for at, each in entries)
+    long.columns["duration"] = first.holding(cells)
+    meaning = "are alternatives" if "step" in long.columns else "are visited from left to right"
+    findings.assume(f"The columns {first} are taken as centres, and those with a time {meaning}.")
+    return long
+
+
+def _along(column: Column) -> list[list[str]]:
+    """The parts of each route, or of its times. Failing other marks, dashes keep them apart."""
+    if any(items(cell)[1:] for cell in column.values):
+        return column.read(items)
+    return column.read(lambda cell: items(cell_text(cell).replace("-", ",")))
+
+
 def _from_routes(table: Table, findings: Findings) -> Table:
     route = table.columns.pop("route")
     route.report_missing(findings, "route")
-    centres = route.read(items)
+    centres = _along(route)
     long = table.taken([at for at, names in enumerate(centres) for _ in names])
     long.set_aside("step", "")
     rows = next(iter(long.columns.values())).rows
@@ -100,7 +172,7 @@ def _from_routes(table: Table, findings: Findings) -> Table:
     long.columns["machine"] = replace(route, cells=names, rows=rows)
     for name in table.columns.keys() & {*WORK_FIELDS, "setup", "lag"}:
         column, cells = table.columns[name], []
-        for at, parts in enumerate(column.read(items)):
+        for at, parts in enumerate(_along(column)):
             steps = len(centres[at])
             if len(parts) != steps and (len(parts) > 1 or name in WORK_FIELDS):
                 cause = f"has {counted(len(parts), 'value')} for {counted(steps, 'step')}"
