@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gphh.engine.events import take, wait
 from gphh.engine.floor import Floor
-from gphh.engine.jit.compiler import inline, kernel, spliced
+from gphh.engine.jit.compiler import inline, kernel
 from gphh.engine.jit.records import Index, Record, Signed, Table
 from gphh.engine.kernels import choose, wait_for
 from gphh.shop.instance import Floats, Ints
@@ -36,8 +37,8 @@ class Decision(NamedTuple):
 
     @classmethod
     def of(cls, action: Action) -> Decision:
-        until = float(action["until"]) if action["position"] == WAIT else None
-        return cls(int(action["operation"]), int(action["centre"]), until)
+        until, position, operation, centre, *_ = action.item()  # type: ignore[attr-defined]
+        return cls(operation, centre, until if position == WAIT else None)
 
     def take(self, floor: Floor, at: int) -> bool:
         """Answers the choice where `floor` stands. False if that choice does not offer this."""
@@ -50,12 +51,12 @@ class Decision(NamedTuple):
         return True
 
 
-@spliced
+@inline
 def act(floor: Floor, at: int, action: Action) -> None:
     if action.position == WAIT:
-        wait_for(floor, at, action.operation, action.until)
+        wait(floor, at, action.operation, action.until)
     else:
-        choose(floor, at, action.position)
+        take(floor, at, action.position)
 
 
 @kernel

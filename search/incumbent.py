@@ -44,8 +44,9 @@ class IncumbentPlanner(TreePlanner):
         super().decide(at)
         if (proposal := self.best_line()) != self.plan[: len(proposal)]:
             self._consider(at, proposal)
-        self.taken = self.plan.pop(0) if self.plan else by_rule(self.real, self.program, at)
-        return self.taken
+        decision = self.plan.pop(0) if self.plan else by_rule(self.real, self.program, at)
+        self.overrule(decision)
+        return decision
 
     def visits_wanted(self, iterations: int) -> int:
         """Rollouts kept from earlier choices have had their say, so the whole budget is new."""

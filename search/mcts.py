@@ -8,14 +8,14 @@ from typing import NamedTuple
 import numpy as np
 
 from gphh.engine import kernels
-from gphh.engine.events import NO_CHOICE
+from gphh.engine.events import NO_CHOICE, advance
 from gphh.engine.floor import Floor
 from gphh.engine.jit.compiler import inline, kernel, spliced
 from gphh.engine.jit.records import Table
 from gphh.engine.kernels import copy_state
 from gphh.engine.program import FEATURE_CODES, Program
 from gphh.engine.simulator import Simulator
-from gphh.search.actions import MOST_WAITS, Decision, list_actions
+from gphh.search.actions import MOST_WAITS, Decision, act, list_actions
 from gphh.search.planner import ChoiceStatistics, Planner
 from gphh.search.rollout import (
     Ranges,
@@ -26,7 +26,6 @@ from gphh.search.rollout import (
     normalised,
     play_out,
     reset_ranges,
-    step,
     widen,
 )
 from gphh.search.settings import PlannerSettings
@@ -98,14 +97,15 @@ def descend(tree: SearchTree, floor: Floor, program: Program, at: int) -> tuple[
     while True:
         node = nodes[index]
         if node.children == 0:
-            if index == tree.search.root:
-                look(floor, program, at)
+            look(floor, program, at)
             expand(tree, index, floor, at)
             if node.visits > 0:
                 # The first child is the rule's own choice, so its rollout has been run already.
                 return node.first_child, node.first_cost, node.first_robustness
         index = select(tree, node)
-        at = step(floor, program, at, nodes[index])
+        # Inlined and without scoring: a call of `follow` for each step would cost a quarter more.
+        act(floor, at, nodes[index])
+        at = advance(floor)
         if at < 0 or nodes[index].visits == 0:
             cost, robustness = play_out(floor, program, at)
             return index, cost, robustness
@@ -203,8 +203,8 @@ class TreePlanner(Planner):
         self.kept_visits = 0
         self.last: tuple[int, int, int] | None = None
         """The centre, the decisions and the arrivals at the last choice, if its tree may serve."""
-        self.taken = Decision(-1, -1)
-        """What was decided there."""
+        self.taken: int | None = None
+        """Which of the root's children was decided on there."""
 
     def decide(self, at: int) -> Decision:
         search = self.tree.search
@@ -221,8 +221,13 @@ class TreePlanner(Planner):
         if self.settings.choose_by == "value":
             merit = [alpha * each.q + (1 - alpha) * each.rho for each in self.candidates()]
             merit = np.nan_to_num(merit, nan=-np.inf)
-        self.taken = Decision.of(children[merit.argmax()])
-        return self.taken
+        self.taken = merit.argmax()
+        return Decision.of(children[self.taken])
+
+    def overrule(self, decision: Decision) -> None:
+        """Tells the tree that this is taken in place of what `decide` gave."""
+        offered = [Decision.of(child) for child in self._children()]
+        self.taken = offered.index(decision) if decision in offered else None
 
     def candidates(self) -> list[ChoiceStatistics]:
         search = self.tree.search
@@ -270,7 +275,7 @@ class TreePlanner(Planner):
         The root's floor follows along with its costs still summed from where the tree began, so
         old and new rollouts stay comparable.
         """
-        if self.last is None:
+        if self.last is None or self.taken is None:
             return False
         (at, decisions, arrivals), clock, search = self.last, self.real.clock, self.tree.search
         age = clock["now"] - self.root.clock["origin"]
@@ -280,12 +285,10 @@ class TreePlanner(Planner):
             or search["used"] > NODES_KEPT
         ):
             return False
-        offered = [Decision.of(child) for child in self._children()]
-        if (taken := self.taken) not in offered:
-            return False
-        taken.take(self.root, at)
+        child = self.tree.nodes[search["root"]]["first_child"] + self.taken
+        kernels.choose(self.root, at, self.tree.nodes[child]["position"])
         kernels.follow(self.root, self.program, NO_CHOICE, 0, kernels.UNLIMITED)
-        search["root"] = self.tree.nodes[search["root"]]["first_child"] + offered.index(taken)
+        search["root"] = child
         return True
 
     def _grow(self, at: int, iterations: int, effort: int) -> bool:

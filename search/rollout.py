@@ -4,14 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 
-from gphh.engine.events import NO_CHOICE
 from gphh.engine.floor import Floor
 from gphh.engine.jit.compiler import inline, kernel, spliced
 from gphh.engine.jit.records import Record, Signed
 from gphh.engine.kernels import UNLIMITED, copy_state, follow, score_queue
 from gphh.engine.machines import idle_weight
 from gphh.engine.program import Program
-from gphh.search.actions import Action, act
+from gphh.search.actions import Action
 from gphh.shop.instance import Ints
 
 SHORTEST_CUT = 3
@@ -92,20 +91,12 @@ def look(floor: Floor, program: Program, at: int) -> None:
 
 
 @spliced
-def step(floor: Floor, program: Program, at: int, action: Action) -> int:
-    """Takes an action and runs to the next choice, whose queue it scores. Negative at the end."""
-    act(floor, at, action)
-    return follow(floor, program, Signed(NO_CHOICE), Signed(0), Signed(UNLIMITED))
-
-
-@spliced
 def play_out(floor: Floor, program: Program, at: int) -> tuple[float, float]:
-    """Follows the rule from where `step` stopped until the floor is empty.
+    """Follows the rule from the choice `at`, or from `NO_CHOICE`, until the floor is empty.
 
     Returns the cost, which is the jobs' sum or their worst, and the robustness.
     """
-    if at >= 0:
-        follow(floor, program, at, Signed(UNLIMITED), Signed(UNLIMITED))
+    follow(floor, program, at, Signed(UNLIMITED), Signed(UNLIMITED))
     return floor.clock.cost, robustness(floor)
 
 

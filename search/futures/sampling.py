@@ -7,15 +7,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gphh.engine.events import NO_CHOICE
 from gphh.engine.floor import Floor, uniform
 from gphh.engine.jit.compiler import inline, kernel, spliced
-from gphh.engine.jit.records import Table
+from gphh.engine.jit.records import Signed, Table
 from gphh.engine.kernels import copy_state
 from gphh.engine.program import Program
 from gphh.search.actions import act
 from gphh.search.futures.outlook import Outlook, expected_cost, look_ahead
 from gphh.search.futures.standings import CandidateTally, Standings, charge, drop_losers
-from gphh.search.rollout import Ranges, count, play_out, robustness, step, widen
+from gphh.search.rollout import Ranges, count, play_out, robustness, widen
 from gphh.shop.instance import Ints
 
 
@@ -76,12 +77,11 @@ def try_out(
 ) -> float:
     """The score of one rollout. The errors of estimates at different times partly cancel."""
     sampling = futures.sampling
+    act(floor, at, candidate)
     if sampling.estimates == 0:
-        then = step(floor, program, at, candidate)
-        cost, early_use = play_out(floor, program, then)
+        cost, early_use = play_out(floor, program, Signed(NO_CHOICE))
         score = cost - sampling.idle_price * early_use
     else:
-        act(floor, at, candidate)
         total = 0.0
         for number in range(1, sampling.estimates + 1):
             until = floor.clock.origin + sampling.span * number / sampling.estimates
