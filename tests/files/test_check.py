@@ -46,3 +46,16 @@ def test_contradictions_are_problems_too():
     result = gphh.check(saved("job,machine,duration,start\nA,M,1,0\nB,M,1,0\nC,M,x,\n"))
     assert [problem.row for problem in result.problems] == [3, 4]
     assert result.book is None
+
+
+def test_there_is_no_load_until_the_unit_is_known():
+    text = "job,machine,duration,release,due\nA,Saw,6,2027-03-01 08:00,2027-03-01 16:00\n"
+    assert gphh.check(saved(text)).loads[0].load is None
+    assert gphh.check("orders.csv", duration_unit="hours").loads[0].load == 6 / 8
+
+
+def test_a_load_counts_only_the_time_in_which_a_machine_is_open():
+    shop = saved('[[downtime]]\nmachine = "Saw"\nfrom = 8\nto = 30\n', "shop.toml")
+    result = gphh.check(saved("job,machine,duration,due\nA,Saw,6,10\nA,Mill,6,10\n"), shop=shop)
+    assert [(each.centre, each.load) for each in result.loads] == [("Saw", 0.75), ("Mill", 0.6)]
+    assert repr(result) == "orders.csv: 1 job, 2 operations.\nNo problems."

@@ -6,6 +6,7 @@ from pathlib import Path
 import openpyxl
 import pytest
 
+import gphh
 from gphh import GphhError
 from gphh.files.read import read_orders
 
@@ -75,3 +76,27 @@ def rows(book):
 
 def told(book):
     return "\n".join(book.notes)
+
+
+def routes(book):
+    """Each job's route in short: "A: Saw 3, Mill 4 or Lathe 5; B: ..."."""
+    modes, bounds = book.instance.modes, book.instance.routes
+
+    def ways(operation):
+        own = range(*modes.bounds[operation : operation + 2])
+        return " or ".join(f"{book.centres[modes.centre[at]]} {modes.duration[at]:g}" for at in own)
+
+    return "; ".join(
+        f"{name}: {', '.join(map(ways, range(*bounds[job : job + 2])))}"
+        for job, name in enumerate(book.jobs)
+    )
+
+
+def warned(book):
+    return "\n".join(book.warnings)
+
+
+def planned(book, **options):
+    """The start and end of each operation under `atc` alone, by job and step."""
+    result = gphh.plan("atc", orders=book, planner="none", **options)
+    return {f"{each.job}/{each.step}": (each.start, each.end) for each in result.schedule}

@@ -1,5 +1,6 @@
 """Where a sheet has its header, its row of units and its fields."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from itertools import islice
@@ -8,6 +9,8 @@ from gphh.files.findings import Findings, quoted_list
 from gphh.files.formats.sheet import Fields, Sheet, candidates, cell_text, find_header
 from gphh.files.table.headers import WORK_FIELDS, date_order_of, in_plain_words, meaning_of
 
+FIGURE = re.compile(r"^[^/]*\d")
+"""Any digit but those of "min/100"."""
 MEASURES = {"time", "each", "hourly", "total"}
 """The words of a unit such as "min/pc"."""
 
@@ -66,7 +69,7 @@ def read_header(sheet: Sheet, named: Mapping[str, list[str]]) -> Header:
 def _are_units(texts: list[str]) -> bool:
     """A row of data has a number somewhere, and a row of units a unit of time."""
     meanings = [meaning_of(f"time ({text})") for text in texts]
-    figures = any(text[:1].isdigit() or text[-1:].isdigit() for text in texts)
+    figures = any(FIGURE.search(text) for text in texts)
     return not figures and any(each.unit and each.words <= MEASURES for each in meanings)
 
 

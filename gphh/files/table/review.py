@@ -18,7 +18,7 @@ AS_WRITTEN = ("job", "machine", "duration", "step", "product", "customer", "desc
 NUMBERS = ("setup", "teardown", "lag", "per-piece", "rate", "base", "done", "remaining", "quantity")
 DIGIT = re.compile(r"\d")
 A_DATE = re.compile(r"\d[-./]\w+[-./]\d")
-NO_DATE = re.compile(r"(1753|1900|0001)-01-01|1899-12-30|01[./]01[./](1753|1900|0001)")
+NO_DATE = re.compile(r"((1753|1900|0001)-01-01|1899-12-30|01.01.(1753|1900|0001))([ T][0:.]+)?")
 """What databases make of an empty date."""
 CHECKED = 1000
 """Different cells that are enough to tell what a column holds."""
@@ -112,7 +112,7 @@ def _clear_placeholders(table: Table) -> None:
 def _is_blank(cell: Cell, answers: tuple[str, ...]) -> bool:
     if isinstance(cell, float):
         return False
-    return bool(NO_DATE.match(cell)) or (cell[0] not in "123456789" and answer(cell) in answers)
+    return bool(NO_DATE.fullmatch(cell)) or (cell[0] not in "123456789" and answer(cell) in answers)
 
 
 def _sort_out_units(table: Table) -> None:

@@ -1,7 +1,7 @@
 from pathlib import Path
 
 import pytest
-from order_files import CLEAN, CLEAN_ROWS, read, refusal, rows, saved, told
+from order_files import CLEAN, CLEAN_ROWS, read, refusal, routes, rows, told
 
 from gphh import GphhError
 from gphh.files import limits
@@ -208,21 +208,24 @@ def test_a_missing_file_and_a_folder_are_refused():
             read_orders(path)
 
 
-ORDERS = "Order No;Customer;Release;Due;Weight\nB;Y;5;100;1\n007;X;0;1250,5;2\n"
-OPERATIONS = (
-    lines(*(row.rsplit(",", 3)[0] for row in (HEADER, *BODY))).replace(",", ";").replace(".", ",")
+@pytest.mark.parametrize(
+    "body",
+    [
+        "A,Acme,9,10,Saw,2\n,,,20,Mill,3\nB,Bolt,7,10,Saw,1\n",
+        "A,Acme,9,,,\n,,,10,Saw,2\n,,,20,Mill,3\nB,Bolt,7,,,\n,,,10,Saw,1\n",
+        "A,Acme,9,10,Saw,2\nA,Acme,9,20,Mill,3\nA Total,,,,,5\nB,Bolt,7,10,Saw,1\n合计,,,,,6\n",
+        "A,Acme,9,10,Saw,2\nA,Acme,9,20,Mill,3\nB,Bolt,7,10,Saw,1\nPage 1 of 1\n",
+    ],
+    ids=["named once", "grouped", "totals", "footer"],
 )
+def test_the_layouts_of_reports(body):
+    book = read("Order,Customer,Due,Step,Machine,Hours\n" + body)
+    assert (routes(book), book.due.tolist()) == ("A: Saw 2, Mill 3; B: Saw 1", [9, 7])
+    assert (book.details["Customer"], len(book.notes)) == (("Acme", "Acme", "Bolt"), 1)
 
 
-def test_orders_join_their_operations_whichever_file_comes_first():
-    assert rows(read(ORDERS, operations=saved(OPERATIONS, "ops.csv"))) == CLEAN_ROWS
-    assert rows(read(OPERATIONS, operations=saved(ORDERS, "heads.csv"))) == CLEAN_ROWS
-    assert "--operations FILE" in refusal(ORDERS)
-
-
-def test_a_join_drops_no_row():
-    orders = ORDERS + "B;Y;5;100;1\nC;Z;0;9;1\n"
-    message = refusal(orders, operations=saved(OPERATIONS + "D;10;Saw;1\n", "ops.csv"))
-    assert "orders.csv, row 4: job 'B' is also in row 2" in message
-    assert "orders.csv, row 5: job 'C' has no operations" in message
-    assert "ops.csv, row 6: job 'D' is not in orders.csv" in message
+def test_a_table_at_the_side_is_not_read():
+    book = read("Job,Machine,Duration,,Code,Meaning\nA,M1,3,,M1,Saw\n,,,,M2,Mill\nB,M2,4,,,\n")
+    assert routes(book) == "A: M1 3; B: M2 4"
+    assert "at the side ('Code', 'Meaning')" in told(book)
+    assert read("Job,Machine,Duration,,Due\nA,M1,3,,9\n").due[0] == 9

@@ -70,7 +70,7 @@ def test_day_and_month_are_never_guessed():
         ("02/13/2024", "not a date with the day first"),
         ("30/02/2024", "not a date"),
         ("120", "not a date"),
-        ("1899-12-30", "not a date"),
+        ("1899-12-30 08:00", "not a date"),
         ("2024-02-20T08:00Z", "time zone"),
         ("24:00.0", "lost its date"),
     ],
