@@ -156,6 +156,7 @@ class Queues(NamedTuple):
                 return lanes.total(work)
 
 
+@bundle
 class Parts(NamedTuple):
     """What the general shop has beyond the classic one."""
 

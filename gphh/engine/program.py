@@ -12,6 +12,7 @@ from gphh.engine.floor import CLASSIC
 from gphh.engine.jit import lanes
 from gphh.engine.jit.compiler import inline
 from gphh.engine.jit.records import Index, Record, Table
+from gphh.engine.jit.tuples import bundle
 from gphh.engine.network import inference
 from gphh.rules.features import FEATURES
 from gphh.rules.formula import NUMBER, Node
@@ -63,6 +64,7 @@ class Formula(NamedTuple):
     """The address of machine code that does the steps, if there is any."""
 
 
+@bundle
 class Program(NamedTuple):
     """The fields of the sequencing `Formula`, and the routing one.
 

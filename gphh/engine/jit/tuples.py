@@ -11,41 +11,87 @@ import inspect
 from functools import wraps
 from typing import Any, TypeVar
 
+from llvmlite.ir import Undefined
 from numba import types
-from numba.core import ir
+from numba.core import cgutils, ir
+from numba.core.imputils import lower_getattr_generic
 from numba.core.rewrites import Rewrite, register_rewrite
-from numba.extending import models, overload_attribute, overload_method, register_model, typeof_impl
+from numba.core.typing.templates import AttributeTemplate, infer_getattr
+from numba.extending import (
+    NativeValue,
+    models,
+    overload_attribute,
+    overload_method,
+    register_model,
+    typeof_impl,
+    unbox,
+)
 
 from gphh.engine.jit.compiler import INLINE
 
 Kind = TypeVar("Kind", bound=type)
 
 
-class BundleType(types.NamedTuple):
-    """numba's name for a `bundle`."""
+class BundleType(types.Type):
+    """numba's name for a `bundle`: the address of the named tuple's fields."""
+
+    def __init__(self, contents: Any) -> None:
+        self.contents = contents
+        self.fields = dict(zip(contents.fields, contents, strict=True))
+        super().__init__(f"&{contents}")
 
 
 @register_model(BundleType)
-class BundleModel(models.TupleModel):
-    """Passed as one value. numba would take a floor apart into a hundred at each call, and spend
-    most of its time compiling that."""
+class BundleModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, kind: BundleType) -> None:
+        super().__init__(manager, kind, manager[kind.contents].get_value_type().as_pointer())
 
-    def get_argument_type(self) -> Any:
-        return self.get_value_type()
 
-    def as_argument(self, builder: Any, value: Any) -> Any:
+@unbox(BundleType)
+def _unbox(kind: BundleType, value: Any, unboxing: Any) -> Any:
+    contents = unboxing.unbox(kind.contents, value)
+    address = cgutils.alloca_once_value(unboxing.builder, contents.value)
+    return NativeValue(address, contents.is_error, contents.cleanup)
+
+
+@infer_getattr
+class BundleFields(AttributeTemplate):
+    key = BundleType
+
+    def generic_resolve(self, kind: BundleType, name: str) -> Any:
+        return kind.fields.get(name)
+
+
+@lower_getattr_generic(BundleType)
+def _field(context: Any, builder: Any, kind: BundleType, address: Any, name: str) -> Any:
+    return _load(builder, cgutils.gep_inbounds(builder, address, 0, list(kind.fields).index(name)))
+
+
+def _load(builder: Any, address: Any) -> Any:
+    """Number by number, each marked as one that no store in the kernel changes."""
+    members = getattr(address.type.pointee, "elements", None)
+    if members is None:
+        value = builder.load(address)
+        value.set_metadata("invariant.load", builder.module.add_metadata([]))
         return value
-
-    def from_argument(self, builder: Any, value: Any) -> Any:
-        return value
+    value = address.type.pointee(Undefined)
+    for index in range(len(members)):
+        member = _load(builder, cgutils.gep_inbounds(builder, address, 0, index))
+        value = builder.insert_value(value, member, index)
+    return value
 
 
 def bundle(named_tuple: Kind) -> Kind:
-    """Lets kernels use a named tuple's methods and properties. numba knows only its fields."""
+    """Kernels pass such a named tuple by its address, and can use its methods and properties.
+
+    numba knows only a tuple's fields, and would copy a floor's hundred numbers at each call.
+    A kernel cannot make a bundle, nor return one.
+    """
 
     @typeof_impl.register(named_tuple)
     def type_of(value: Any, context: Any) -> BundleType:
-        return BundleType([typeof_impl(field, context) for field in value], named_tuple)
+        kinds = [typeof_impl(field, context) for field in value]
+        return BundleType(types.NamedTuple(kinds, named_tuple))
 
     for name, member in vars(named_tuple).items():
         function = member.fget if isinstance(member, property) else member
@@ -57,12 +103,12 @@ def bundle(named_tuple: Kind) -> Kind:
 
 def _offered_by(named_tuple: type, function: Any) -> Any:
     return wraps(function)(
-        lambda self, *_: function if self.instance_class is named_tuple else None
+        lambda self, *_: function if self.contents.instance_class is named_tuple else None
     )
 
 
 def is_general(floor_type: Any) -> bool:
-    return not isinstance(floor_type[floor_type.fields.index("parts")], types.NoneType)
+    return not isinstance(floor_type.fields["parts"], types.NoneType)
 
 
 @register_rewrite("before-inference")
@@ -72,7 +118,7 @@ class ResolveGeneral(Rewrite):
         self.floors = {
             name: is_general(kind)
             for name, kind in zip(state.func_ir.arg_names, state.args, strict=False)
-            if isinstance(kind, BundleType) and hasattr(kind.instance_class, "general")
+            if isinstance(kind, BundleType) and "parts" in kind.fields
         }
 
     def match(self, function: Any, block: Any, *_: Any) -> bool:
