@@ -76,13 +76,13 @@ def say_rows(rows: Sequence[Mapping[str, str]], title: str = "") -> None:
 
 def say_late(outcome: Outcome, jobs: Sequence[int], most: int | None = None) -> None:
     """The first `most` of the late `jobs`, and where each waits longest."""
-    from gphh.report.words import spoken, waiting_place, when
+    from gphh.report.words import deadline, spoken, waiting_place, when
 
     book, unit = outcome.book, outcome.book.timeline.unit
     rows = [
         [
             book.jobs[job],
-            when(outcome.moment(book.due[job]), outcome.today, unit),
+            deadline(outcome.moment(book.due[job]), outcome.today, unit),
             when(outcome.moment(outcome.completion[job]), outcome.today, unit),
             spoken(outcome.tardiness[job], unit),
             waiting_place(outcome, job),

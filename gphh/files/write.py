@@ -75,7 +75,7 @@ def _lists(outcome: Outcome, schedule: Columns) -> Columns:
     shown = ("machine", "unit", "start", "end", "job", "step", "setup")
     columns: Columns = {
         **{header: _picked(schedule[header], rows) for header in shown if header in schedule},
-        **_details(book, outcome.key_details, operations),
+        **_details(book, book.details, operations),
         "next": [outcome.next_stop(operation) or None for operation in operations.tolist()],
         "due": _moments(book, book.due[jobs]),
         "late": ["late" if late else None for late in (outcome.tardiness[jobs] > 0).tolist()],

@@ -32,7 +32,7 @@ LEGEND = {
     Kind.UNCOUNTED: ("warm-up or later arrival", "#9aa3af"),
     Kind.UNDATED: ("work", "#2f6fb2"),
     Kind.SETUP: ("set-up", "#f0bf4c"),
-    Kind.CLOSED: ("closed", "#dfe3e9"),
+    Kind.CLOSED: ("closed", "#e3e7ec"),
 }
 """What each colour means, and the colour."""
 
@@ -103,7 +103,7 @@ class Axis:
         """What the reader must know of the scale."""
         if self.timeline.calendar:
             return "working hours only"
-        return "closed hours are drawn narrow" if self._saved.any() else ""
+        return "closed hours with no work are drawn narrow" if self._saved.any() else ""
 
     def place(self, time: ArrayLike) -> Floats:
         """Where the instance's times lie."""

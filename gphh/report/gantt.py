@@ -23,8 +23,8 @@ LETTER, SMALL_LETTER, SMALLEST_LABELLED_LANE = 0.085, 0.062, 0.14
 BAR = 0.74
 """The share of its lane that a bar fills."""
 MAX_TICKS = 13
-PAUSE = 0.72
-"""How far closed time hides a bar that runs through it."""
+THREAD = 0.08
+"""The same where the bar runs through closed time."""
 INK, MUTED, GRID = "#1c2430", "#5d6877", "#dde2e8"
 WIDE_FONTS = ("Noto Sans CJK JP", "Microsoft YaHei", "Hiragino Sans", "Arial Unicode MS")
 """Where installed, these supply the scripts that Matplotlib's own font lacks."""
@@ -126,11 +126,14 @@ def _spaced_ticks(axis: Axis) -> list[Tick]:
 def _draw_bars(axes: Axes, chart: Chart, scale: float) -> None:
     """`scale` is the width on the page of one unit of the axis."""
 
-    def boxes(left: Floats, right: Floats, lane: ArrayLike, height: float, **look: Any) -> None:
+    def boxes(
+        left: Floats, right: Floats, lane: ArrayLike, height: float, **look: Any
+    ) -> PolyCollection:
         top, bottom = np.subtract(lane, height / 2), np.add(lane, height / 2)
         corners = np.array([(left, top), (right, top), (right, bottom), (left, bottom)])
         shapes = PolyCollection(list(corners.transpose(2, 0, 1)), snap=False, zorder=2, **look)
         axes.add_collection(shapes, autolim=False)
+        return shapes
 
     colours = [LEGEND[kind][1] for kind in chart.kind.tolist()]
     gaps = np.where((chart.end - chart.start) * scale > 0.03, 0.6, 0)
@@ -140,7 +143,11 @@ def _draw_bars(axes: Axes, chart: Chart, scale: float) -> None:
         boxes(*setups, BAR, facecolors=LEGEND[Kind.SETUP][1], ec="white", linewidths=gaps[first])
     if len(closed := np.vstack(chart.closed)):
         lanes = np.repeat(np.arange(len(chart.closed)), [len(each) for each in chart.closed])
-        boxes(closed[:, 0], closed[:, 1], lanes, 1, fc=LEGEND[Kind.CLOSED][1], alpha=PAUSE, lw=0)
+        look = {"fc": LEGEND[Kind.CLOSED][1], "lw": 0, "antialiased": False}
+        boxes(closed[:, 0], closed[:, 1], lanes, 1, **look).set_zorder(1)
+        for side in (-1, 1):
+            middle = lanes + side * (1 + THREAD) / 4
+            boxes(closed[:, 0], closed[:, 1], middle, (1 - THREAD) / 2, **look)
 
 
 def _label_bars(axes: Axes, chart: Chart, scale: float) -> None:

@@ -11,8 +11,19 @@ import numpy as np
 from gphh import __version__
 from gphh.report.chart import LEGEND, Axis, Chart, Kind
 from gphh.report.pages import render
-from gphh.report.words import counted, day, machine_name, score, spoken, waiting_place, when, worked
+from gphh.report.words import (
+    counted,
+    day,
+    deadline,
+    machine_name,
+    score,
+    spoken,
+    waiting_place,
+    when,
+    worked,
+)
 from gphh.rules.library import AnyRule
+from gphh.rules.rule import Rule
 from gphh.shop.instance import Floats, Ints
 from gphh.shop.objective import Objective
 from gphh.shop.outcome import Outcome
@@ -50,6 +61,7 @@ def plan_page(
         title=title,
         method=method,
         rule=rule,
+        routed=isinstance(rule, Rule) and rule.route is not None,
         version=__version__,
         outcome=outcome,
         baseline=baseline,
@@ -110,6 +122,11 @@ def _when(outcome: Outcome, clock: float, *, after: float | None = None) -> str:
     return when(outcome.moment(clock), since, outcome.book.timeline.unit, brief=after is not None)
 
 
+def _due(outcome: Outcome, job: int) -> str:
+    book = outcome.book
+    return deadline(outcome.moment(book.due[job]), outcome.today, book.timeline.unit)
+
+
 def _late_jobs(outcome: Outcome, baseline: Outcome | None) -> list[dict[str, Any]]:
     book = outcome.book
     return [
@@ -118,7 +135,7 @@ def _late_jobs(outcome: Outcome, baseline: Outcome | None) -> list[dict[str, Any
             "name": book.jobs[job],
             "first": outcome.instance.routes[job],
             "weight": f"{outcome.instance.weight[job]:g}",
-            "due": _when(outcome, book.due[job]),
+            "due": _due(outcome, job),
             "finish": _when(outcome, outcome.completion[job]),
             "delay": outcome.tardiness[job],
             "alone": baseline.tardiness[job] if baseline else None,
@@ -187,7 +204,7 @@ def _list_row(outcome: Outcome, operation: int) -> dict[str, Any]:
         "step": book.steps[operation],
         "setup": outcome.schedule.setup[operation],
         "next": outcome.next_stop(operation),
-        "due": _when(outcome, book.due[job]),
+        "due": _due(outcome, job),
         "late": outcome.tardiness[job] > 0,
     }
 

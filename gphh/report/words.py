@@ -1,7 +1,7 @@
 """Amounts, times and names as a person says them."""
 
 import math
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from gphh.shop.objective import Objective
 from gphh.shop.outcome import Outcome
@@ -65,6 +65,13 @@ def when(moment: Moment | None, today: Moment, unit: str | None, *, brief: bool 
     if brief and 0 <= days < 7:
         return f"{moment:%a} {time}" if days else time
     return f"{day(moment, today)} {time}"
+
+
+def deadline(moment: Moment | None, today: Moment, unit: str | None) -> str:
+    """As `when`, but midnight ends the day before, since that is the day that the order names."""
+    if isinstance(moment, datetime) and moment.time() == datetime.min.time():
+        return f"{day(moment - timedelta(days=1), today)} 24:00"
+    return when(moment, today, unit)
 
 
 def _number(time: float) -> str:

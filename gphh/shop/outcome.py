@@ -14,7 +14,6 @@ from gphh.shop.time.calendar import Spans
 from gphh.shop.time.timeline import Moment
 
 Mask = NDArray[np.bool_]
-LISTED_ROLES = ("product", "description", "customer", "quantity")
 ALWAYS_OPEN = np.zeros((1, 2))
 """Closed windows that close nothing."""
 
@@ -64,7 +63,8 @@ class Outcome:
     def key_details(self) -> dict[str, tuple[str, ...]]:
         """The input's part, customer and quantity, or else its first descriptive columns."""
         book = self.book
-        headers = [book.roles[role] for role in LISTED_ROLES if role in book.roles]
+        roles = ("product" if "product" in book.roles else "description", "customer", "quantity")
+        headers = [book.roles[role] for role in roles if role in book.roles]
         return {header: book.details[header] for header in headers or list(book.details)[:2]}
 
     def next_stop(self, operation: int) -> str:

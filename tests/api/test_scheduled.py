@@ -43,9 +43,9 @@ def test_the_workbook_has_a_list_for_each_machine_and_a_page_for_each_centre(tmp
     header, *rows = sheets["Lists"].values
     assert header == (
         *("machine", "unit", "start", "end", "job", "step"),
-        *("setup", "Part", "Qty", "next", "due", "late"),
+        *("setup", "Part", "Qty", "Unit (input)", "next", "due", "late"),
     )
-    assert [(row[0], row[4], row[9], row[11]) for row in rows] == [
+    assert [(row[0], row[4], row[10], row[12]) for row in rows] == [
         ("Saw", "Gate", "Mill B", None),
         ("Saw", "Frame", "Mill B", None),
         ("Mill B", "Gate", None, None),

@@ -96,7 +96,7 @@ def general(open_page, tmp_path):
 def test_setups_and_closed_time_are_drawn(general):
     """The chart is 36 hours wide, since two nights are drawn as one hour each."""
     assert colour(general, spot(general, 4 / 36, 0)) == LEGEND[Kind.SETUP][1]
-    assert colour(general, spot(general, 13 / 36, 2))[:7] in {"#dfe3e9", "#dfe3e8", "#dee3e9"}
+    assert colour(general, spot(general, 13 / 36, 2)) == LEGEND[Kind.CLOSED][1]
     assert tip(general, spot(general, 22 / 36, 2)) == [
         "Frame, step 20",
         "Part F-2, Qty 20",

@@ -80,7 +80,7 @@ def test_assumptions_and_warnings_come_before_any_figure(tmp_path):
     page = general_page(tmp_path, replace(GENERAL_BOOK, notes=notes))
     assert words(page, "notices")[1:] == [notes[2], notes[1]]
     assert page.index('id="notices"') < page.index('id="measures"')
-    assert words(page, "rule")[-1] == notes[0]
+    assert words(page, "notes")[-1] == notes[0]
 
 
 def test_nothing_is_called_late_by_dates_that_are_made_up_and_unused(tmp_path):
@@ -166,7 +166,7 @@ def test_nights_are_drawn_narrow_unless_something_runs():
             (*(path.get_extents().intervalx - axis.begin), round(path.vertices[:4, 1].mean()))
             for path in shapes.get_paths()
         ]
-        for shapes in axes.collections
+        for shapes in axes.collections[:3]
     )
     assert setups == [(1, 10, 0), (18, 19, 2)]
     assert (11, 18, 2) in closed and not any(lane == 3 for _, _, lane in closed)

@@ -2,7 +2,7 @@ from datetime import datetime
 
 import pytest
 
-from gphh.report.words import spoken, when
+from gphh.report.words import deadline, spoken, when
 
 
 @pytest.mark.parametrize(
@@ -42,3 +42,7 @@ def test_working_hours_do_not_add_up_to_days():
 )
 def test_a_moment_is_as_brief_as_it_can_be(moment, said):
     assert when(moment, datetime(2027, 12, 24, 8), "hours", brief=True) == said
+
+
+def test_an_order_due_at_the_end_of_a_day_is_shown_under_that_day():
+    assert deadline(datetime(2027, 3, 4), datetime(2027, 3, 1), "hours") == "Wed 03 Mar 24:00"

@@ -76,12 +76,18 @@ function moment(clock) {
   return iso.slice(0, chart.unit === "seconds" ? 19 : 16);
 }
 
+// As `deadline` in words.py.
+function deadline(clock) {
+  const midnight = / 00:00(:00)?$/.test(moment(clock));
+  return midnight ? `${moment(clock - 1 / chart.unitSeconds).slice(0, 10)} 24:00` : moment(clock);
+}
+
 function verdict(job) {
   if (!chart.dated) return `Weight ${jobs.weight[job]}`;
   const delay = state.view.delay[job];
   const result = delay === null ? "not finished" : delay > 0 ? `late by ${duration(delay)}` : "on time";
   if (jobs.clockDue[job] === null) return "A component, with no due date of its own";
-  return `Due ${moment(jobs.clockDue[job])}, weight ${jobs.weight[job]}: ${result}`;
+  return `Due ${deadline(jobs.clockDue[job])}, weight ${jobs.weight[job]}: ${result}`;
 }
 
 function describe(bar) {
@@ -194,6 +200,11 @@ function drawLane(pen, lane, x, width) {
   const pauses = view.closed[lane]
     .map((window) => window.map(x))
     .filter(([closes, opens]) => opens > gutter && closes < width);
+  const shade = (high, low) =>
+    pauses.forEach(([closes, opens]) =>
+      fill(pen, chart.colours.CLOSED, closes, laneTop(lane + high), opens - closes, (low - high) * state.lane),
+    );
+  shade(0, 1);
   const labels = [];
   let [shown, painted] = [0, -Infinity];
   for (const bar of view.inLane[lane]) {
@@ -212,9 +223,9 @@ function drawLane(pen, lane, x, width) {
     fill(pen, COLOURS[view.kind[bar]] + opacity, begins, top, right - begins, height);
     if (right - begins > 18) labels.push([job, faded, ...widestStretch(begins, right, pauses)]);
   }
-  for (const [closes, opens] of pauses) {
-    fill(pen, `${chart.colours.CLOSED}c8`, closes, laneTop(lane), opens - closes, state.lane);
-  }
+  // Of a bar that runs through a pause, only a thread along its middle stays in sight.
+  shade(0, 0.46);
+  shade(0.54, 1);
   for (const [job, faded, left, right] of labels) {
     const name = fitted(pen, jobs.name[job], right - left - 2);
     write(pen, faded ? MUTED : "white", name, (left + right) / 2, top + height / 2 + 1, "center");
