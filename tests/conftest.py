@@ -1,3 +1,7 @@
+import subprocess
+import sys
+from pathlib import Path
+
 import pytest
 from click.testing import CliRunner
 
@@ -5,15 +9,10 @@ from gphh.commands import main
 
 
 def compile_kernels():
-    from shops import random_shop, under_way
-
-    import gphh
-    from gphh.engine.decisions import record_decisions
-
-    rule = gphh.load_rule("spt")
-    record_decisions(under_way(random_shop(0), 0), rule, count=1).choices(rule)
-    for preset in ("paper", "best"):
-        gphh.plan(rule, preset=preset, jobs=20, warmup=0, iterations=2)
+    """For the classic floor and the general one, side by side."""
+    script = Path(__file__).parent / "support" / "kernels.py"
+    started = [subprocess.Popen([sys.executable, script, kind]) for kind in ("classic", "general")]
+    assert [process.wait() for process in started] == [0, 0]
 
 
 @pytest.hookimpl(optionalhook=True)
