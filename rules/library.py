@@ -64,8 +64,7 @@ def load_rule(rule: RuleLike, routing: RuleLike | None = None) -> AnyRule:
 def default_rule(parts: Collection[str]) -> AnyRule:
     """The rule that runs when none is named, in a shop with these `Instance.parts`."""
     sibling = "-flex" if "alternatives" in parts else "-setup" if "setups" in parts else ""
-    names = (f"gp-general{sibling}", "gp-general", "atc")
-    return builtin_rule(next(name for name in names if name in rules_in(BUILTIN_FOLDER)))
+    return builtin_rule(f"gp-general{sibling}")
 
 
 def standard_rules(parts: Collection[str] = ()) -> dict[str, Rule]:

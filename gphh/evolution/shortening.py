@@ -12,6 +12,7 @@ from gphh.evolution.trees import (
     folded,
     formula_of,
     formulas,
+    gathered,
     prunings,
     rounded,
     unscaled,
@@ -67,9 +68,9 @@ def pruned(probe: Probe, tree: Tree) -> Tree:
 
 
 def without_factors(probe: Probe, tree: Tree) -> Tree:
-    """`tree` without the constants that only set the scale of its values."""
+    """`tree` without constants that only set the scale of its values, or repeat a factor."""
     for index, formula in enumerate(formulas(tree)):
-        tree = _reworded(probe, tree, index, [unscaled(formula)])
+        tree = _reworded(probe, tree, index, [unscaled(gathered(formula))])
     return tree
 
 

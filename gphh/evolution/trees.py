@@ -157,6 +157,15 @@ def scaled(formula: Tree, factor: float) -> Tree:
     return min(map(folded, [*forms, ("*", rounded(factor), *formula)]), key=len)
 
 
+def gathered(tree: Tree) -> Tree:
+    """`tree` with `2 * (3*x * y)` as `6*x * y`: a factor moves into a constant that can take it."""
+    for at in reversed(range(len(tree))):
+        match _operands(product := subtree(tree, at)) if tree[at] == "*" else []:
+            case [(float(factor),), other] | [other, (float(factor),)] if factor > 0:
+                tree = graft(tree, at, min(product, scaled(other, factor), key=len))
+    return tree
+
+
 def unscaled(formula: Tree) -> Tree:
     """The shortest positive multiple of `formula`, which puts jobs in the same order."""
     head = formula[0]

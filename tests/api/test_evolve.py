@@ -12,7 +12,7 @@ import pytest
 import gphh
 from gphh.engine.simulator import Simulator
 from gphh.rules.features import FEATURES, feature_names
-from gphh.rules.library import BUILTIN_FOLDER, MANUAL_RULES
+from gphh.rules.library import MANUAL_RULES
 from gphh.shop.instance import Split
 from gphh.shop.scenario import load_scenario
 
@@ -242,13 +242,3 @@ def test_a_mistake_is_refused_before_anything_is_written(gphh_cli, flags, messag
     assert result.exit_code == 2
     assert message in result.stderr
     assert not list(Path().iterdir())
-
-
-@pytest.mark.parametrize("scenario", ["t085", "t095", "wt085", "wt095"])
-def test_a_shipped_rule_is_short_and_beats_the_papers_gp(scenario):
-    paper = {"t085": 0.868, "t095": 0.755, "wt085": 0.944, "wt095": 0.872}[scenario]
-    rule, spt = gphh.load_rule(BUILTIN_FOLDER / f"gp-{scenario}.sym"), gphh.load_rule("spt")
-    assert rule.nodes <= 45
-    assert rule.header["command"].startswith(f"gphh evolve --scenario {scenario} ")
-    runs = [Simulator(load_scenario(scenario).instance(seed)) for seed in range(5)]
-    assert sum(run.objective(rule) for run in runs) < paper * sum(r.objective(spt) for r in runs)

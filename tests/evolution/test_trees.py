@@ -5,6 +5,7 @@ from gphh.evolution.trees import (
     folded,
     formula_of,
     formulas,
+    gathered,
     merged,
     prunings,
     unscaled,
@@ -19,6 +20,12 @@ def test_trees_fold_and_prune():
     assert folded(tree("2*(3*PT) + 1*W + (5 - 2) + SL/1")) == tree("6*PT + W + 3 + SL")
     expected = ("PT", "WINQ + 2", "PT * WINQ", "PT * 2")
     assert set(prunings(tree("PT * (WINQ + 2)"))) == set(map(tree, expected))
+
+
+def test_the_factors_of_a_product_become_one():
+    assert gathered(tree("PT + 0.5*(4*WKR*SL)*NOR", "(WIQ/8)*2")) == tree(
+        "PT + 2*WKR*SL*NOR", "WIQ/4"
+    )
 
 
 def test_a_pair_stays_two_formulas():
