@@ -44,7 +44,7 @@ class LateJob:
     late_by: float
     """By the clock."""
     waits_at: str | None
-    """The centre where it, or the component that holds it up, will have queued longest."""
+    """The centre where it, or the component that holds it up, queues longest from now on."""
     wait: float
     """How long it queues there, in working time."""
 

@@ -123,13 +123,13 @@ class Outcome:
 
     @cached_property
     def waits(self) -> Floats:
-        """[operations] How long each of those to come queues, in the hours that its machine works.
+        """[operations] How long each queues from now on, in the hours that its machine works.
 
         A machine's own downtime counts, as long as the rest of the shop is at work.
         """
         coming = self.ahead[~self.running[self.ahead]]
         start = self.schedule.start[coming]
-        ready = np.fmin(self.ready[coming], start)
+        ready = np.clip(self.ready[coming], self.now, start)
         waits = np.zeros(len(self.job))
         waits[coming] = np.maximum(
             self._open_time(self.machine[coming], ready, start),

@@ -142,7 +142,7 @@ def test_the_list_shows_names_as_they_are(gphh_cli, orders):
     first = lines.index([">", "now", "13", "[red]=1+1", "2"])
     assert lines[first + 1] == ["14", "19", "007", "1", "4"]
     assert lines[-2:] == [
-        ["007", "15", "19", "4", "mill,", "5"],
+        ["007", "15", "19", "4", "mill,", "4"],
         ["A", "13", "14", "1", "mill,", "1"],
     ]
 

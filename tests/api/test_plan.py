@@ -113,7 +113,7 @@ def test_now_starts_from_what_is_done_and_running(gphh_cli):
     result = gphh_cli(
         "plan", "--orders", "orders.csv", "--now", "2027-03-01 11:00", "--out", "p.csv"
     )
-    assert "B      Mon 01 Mar 12:00  Mon 01 Mar 19:00      7 h  Mill, 10 h" in result.stdout
+    assert "B      Mon 01 Mar 12:00  Mon 01 Mar 19:00      7 h  Mill, 7 h" in result.stdout
     assert "scratch" not in result.stderr
     assert Path("p.csv").read_text().splitlines()[1:] == [
         "A,20,Mill,1,2027-03-01 10:00:00,2027-03-01 18:00:00",
