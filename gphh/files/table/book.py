@@ -1,61 +1,30 @@
 """From a table to an order book."""
 
 from collections.abc import Sequence
-from dataclasses import astuple, dataclass
+from dataclasses import astuple
 
 import numpy as np
 
 from gphh.files import limits
-from gphh.files.findings import Findings, Unreadable, counted, quoted
+from gphh.files.findings import Findings, Unreadable, counted
 from gphh.files.formats.sheet import Sheet
 from gphh.files.options import Hints
 from gphh.files.setups import read_setups
 from gphh.files.shop_file import Shop
-from gphh.files.table.centres import number_centres, one_centre_a_row, report_repeats
+from gphh.files.table.centres import Ways, number_centres, one_centre_a_row, report_repeats
 from gphh.files.table.columns import Table
 from gphh.files.table.durations import LENGTHS, work
 from gphh.files.table.headers import FIELDS, TIME_FIELDS, WORK_FIELDS
 from gphh.files.table.jobs import Jobs
 from gphh.files.table.numbers import decimal_mark
 from gphh.files.table.progress import COUNTS, Mask, mark_passed, marked, still_to_do
+from gphh.files.table.record import read_record
 from gphh.files.table.review import review
 from gphh.files.table.routes import in_route_order, name_in
 from gphh.files.table.times import Times, read_times
 from gphh.files.table.unused import details, job_numbers, tell_family, tell_unused
-from gphh.shop.instance import Floats, Instance, Ints, Modes, Setups
-from gphh.shop.orders import FROM_SCRATCH, OrderBook, Record
-
-
-@dataclass(frozen=True)
-class Ways:
-    """How the rows of a table, each one way to run an operation, make operations and jobs."""
-
-    bounds: Ints
-    """[operations + 1] The rows of each operation."""
-    routes: Ints
-    """[jobs + 1] The operations of each job."""
-
-    @classmethod
-    def of(cls, table: Table) -> "Ways":
-        jobs, steps = (np.array(table.columns[name].cells, object) for name in ("job", "step"))
-        new_job = np.append(True, jobs[1:] != jobs[:-1])
-        begins = np.flatnonzero(new_job | np.append(True, steps[1:] != steps[:-1]))
-        routes = np.append(np.flatnonzero(new_job[begins]), len(begins))
-        return cls(np.append(begins, len(jobs)), routes)
-
-    @property
-    def first(self) -> Ints:
-        """[operations] Each one's first row."""
-        return self.bounds[:-1]
-
-    @property
-    def operation(self) -> Ints:
-        """[rows]"""
-        return np.repeat(np.arange(len(self.first)), np.diff(self.bounds))
-
-    def most(self, values: Floats) -> Floats:
-        """[operations] The largest of each one's values, or NaN if it has none."""
-        return np.fmax.reduceat(values, self.first)
+from gphh.shop.instance import Floats, Instance, Modes, Setups
+from gphh.shop.orders import OrderBook
 
 
 def assemble(
@@ -97,7 +66,7 @@ def assemble(
         parent=parent,
         columns=job_numbers(table, job_rows, decimal),
     )
-    record = _record(table, ways, instance, times, rest, findings)
+    record = read_record(table, ways, instance, times, rest, findings)
     closures = shop.closures(times.timeline, centres, machines, findings)
     _tell(table, instance, findings)
     texts, roles = details(table, ways.first)
@@ -137,7 +106,7 @@ def _prepared(table: Table, shop: Shop, hints: Hints, findings: Findings) -> tup
     table = in_route_order(table, findings)
     mark_passed(table, findings)
     table = one_centre_a_row(table, shop.machines, findings)
-    counted_on = table.columns.keys() & {"per-piece", "rate", "done", "remaining"}
+    counted_on = table.having("per-piece", "rate", "done", "remaining")
     numeric = (*LENGTHS, *TIME_FIELDS, "weight", *(COUNTS if counted_on else ()))
     columns = [table.columns[name] for name in numeric if name in table.columns]
     decimal = hints.decimal or decimal_mark(columns, table.separator, findings)
@@ -149,7 +118,7 @@ def _durations(table: Table, times: Times, findings: Findings) -> tuple[Floats, 
     """[rows] The time still to go, and where that is only the rest of the operation."""
     blank = np.full(len(table), np.nan)
     start, end = (times.moments.get(name, blank) for name in ("start", "end"))
-    if not table.columns.keys().isdisjoint(WORK_FIELDS):
+    if table.having(*WORK_FIELDS):
         return work(times.lengths, ~np.isnan(start) | marked(table, "running"))
     for name in ("start", "end"):
         what = f"{name}, needed where there is no duration column,"
@@ -208,80 +177,6 @@ def _setups(
         unit=times.timeline.unit,
         decimal=hints.decimal,
     )
-
-
-def _record(
-    table: Table, ways: Ways, instance: Instance, times: Times, rest: Mask, findings: Findings
-) -> Record | None:
-    blank = np.full(len(table), np.nan)
-    starts, ends = (times.moments.get(name, blank) for name in ("start", "end"))
-    running = marked(table, "running")
-    begun = ~np.isnan(starts) | ~np.isnan(ends)
-    units = table.columns.get("assigned")
-    unit = np.array(units.cells if units else np.zeros(len(table)), np.int64)
-    shared = instance.machines[instance.modes.centre] > 1
-    if units and ((unit > 0) & shared & ~begun & ~running).any():
-        findings.warn(
-            f"{units} holds only for operations that have started: the others may take any machine "
-            f"of their centre. {units.flag('machine')} makes each machine a centre of its own."
-        )
-    if not (begun | running).any():
-        return None
-    for at in np.flatnonzero(ends < starts).tolist():
-        column = table.columns["end"]
-        column.report(findings, at, f"the end {quoted(column.cells[at])} is before the start")
-    if begun.any():
-        findings.notes.append(FROM_SCRATCH)
-    start, end = ways.most(starts), ways.most(ends)
-    begun = np.where(np.isnan(start)[ways.operation], running | begun, begun)
-    row, placed = _rows_in_use(ways, instance, begun, start, end)
-    column = next(
-        table.columns[name] for name in ("start", "end", "running") if name in table.columns
-    )
-    if (unstarted := int((placed & np.isnan(start)).sum())) and "running" in table.columns:
-        findings.notes.append(
-            f"{table.columns['running']} has {counted(unstarted, 'operation')} running with no "
-            "start time: with --now, all that is left of them runs from then."
-        )
-    return Record(
-        start,
-        end,
-        column.place,
-        np.array(column.rows)[row],
-        centre=instance.modes.centre[row],
-        unit=unit[row],
-        resumes=placed & (np.isnan(start) | rest[row]),
-    )
-
-
-def _rows_in_use(
-    ways: Ways, instance: Instance, begun: Mask, start: Floats, end: Floats
-) -> tuple[Ints, Mask]:
-    """[operations] The row of the centre that has each one, and which are running.
-
-    Where several rows say so, it is the first with room. An operation that only its status
-    calls running is so only where it can be.
-    """
-    row, room = ways.first.copy(), instance.machines.copy()
-    centre, running = instance.modes.centre, np.zeros(len(row), bool)
-    rows: dict[int, list[int]] = {}
-    for at, operation in zip(
-        np.flatnonzero(begun).tolist(), ways.operation[begun].tolist(), strict=True
-    ):
-        rows.setdefault(operation, []).append(at)
-    is_next = np.append(True, ~np.isnan(end[:-1]))
-    is_next[instance.routes[:-1]] = True
-    if instance.parent is not None:
-        open_parts = (instance.parent >= 0) & np.isnan(end[instance.routes[1:] - 1])
-        is_next[instance.routes[instance.parent[open_parts]]] = False
-    unstarted, done = np.isnan(start).tolist(), (~np.isnan(end)).tolist()
-    for operation in sorted(rows, key=lambda each: (unstarted[each], len(rows[each]))):
-        free = [] if done[operation] else [at for at in rows[operation] if room[centre[at]] > 0]
-        row[operation] = (free or rows[operation])[0]
-        if not done[operation] and (not unstarted[operation] or (free and is_next[operation])):
-            running[operation] = True
-            room[centre[row[operation]]] -= 1
-    return row, running
 
 
 def _list_columns(table: Table, findings: Findings) -> None:

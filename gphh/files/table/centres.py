@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from gphh.files.formats.sheet import Cell, cell_text
 from gphh.files.table.columns import Column, Table, folded, is_bracketed, items, natural
 from gphh.files.table.headers import WORK_FIELDS
 from gphh.files.table.routes import alike, listed_groups, name_in, spelled
-from gphh.shop.instance import Ints
+from gphh.shop.instance import Floats, Ints
 
 NUMBERED = re.compile(r"(.*?)[-_ #./]*(\d{1,9})")
 PARTS = re.compile(r"\d+|[^\W\d_]+")
@@ -23,6 +23,38 @@ OWN_TIMES = (*WORK_FIELDS, "setup")
 
 Counts = Mapping[str, int]
 """The machines in each centre of the shop file, by folded name."""
+
+
+@dataclass(frozen=True)
+class Ways:
+    """How the rows of a table, each one way to run an operation, make operations and jobs."""
+
+    bounds: Ints
+    """[operations + 1] The rows of each operation."""
+    routes: Ints
+    """[jobs + 1] The operations of each job."""
+
+    @classmethod
+    def of(cls, table: Table) -> "Ways":
+        jobs, steps = (np.array(table.columns[name].cells, object) for name in ("job", "step"))
+        new_job = np.append(True, jobs[1:] != jobs[:-1])
+        begins = np.flatnonzero(new_job | np.append(True, steps[1:] != steps[:-1]))
+        routes = np.append(np.flatnonzero(new_job[begins]), len(begins))
+        return cls(np.append(begins, len(jobs)), routes)
+
+    @property
+    def first(self) -> Ints:
+        """[operations] Each one's first row."""
+        return self.bounds[:-1]
+
+    @property
+    def operation(self) -> Ints:
+        """[rows]"""
+        return np.repeat(np.arange(len(self.first)), np.diff(self.bounds))
+
+    def most(self, values: Floats) -> Floats:
+        """[operations] The largest of each one's values, or NaN if it has none."""
+        return np.fmax.reduceat(values, self.first)
 
 
 def one_centre_a_row(table: Table, counts: Counts, findings: Findings) -> Table:
@@ -116,7 +148,7 @@ def _expanded(table: Table, counts: Counts, findings: Findings) -> Table:
     ]
     sizes = own.read(lambda cell: len(lists.get(cell, [cell])))
     times = {}
-    for field in table.columns.keys() & OWN_TIMES:
+    for field in table.having(*OWN_TIMES):
         column = table.columns[field]
         parts = _times_in_lists(column, sizes, table.separator)
         theirs = [_own_time(table, field, each) or column for each in extra]
@@ -264,10 +296,8 @@ def _narrowed(table: Table, counts: Counts, findings: Findings) -> Table:
     numbers = (
         units.get(centre, {}).get(name, 0.0) for centre, name in zip(centres, names, strict=True)
     )
-    columns["assigned"], columns["machine"] = (
-        given.holding(numbers),
-        replace(columns["machine"], cells=machines),
-    )
+    columns["assigned"] = given.holding(numbers)
+    columns["machine"] = columns["machine"].holding(machines)
     if crowded := [machines[centres.index(centre)] for centre in units if not units[centre]]:
         findings.warn(
             f"{given} names more machines at {quoted_list(crowded)} than they have; give their "

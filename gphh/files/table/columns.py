@@ -113,6 +113,10 @@ class Table:
         columns = {name: take(column) for name, column in self.columns.items()}
         return replace(self, columns=columns, others=list(map(take, self.others)))
 
+    def having(self, *names: str) -> list[str]:
+        """Those of the fields `names` that have a column."""
+        return [name for name in names if name in self.columns]
+
     def rivals(self, name: str) -> list[Column]:
         """The unused columns that could hold the field `name`, best first."""
         found = [column for column in self.others if column.meaning.field == name]

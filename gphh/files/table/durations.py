@@ -34,7 +34,7 @@ AGREEMENT = 0.02
 
 def stated_unit(table: Table) -> str | None:
     """The unit that a header gives, or else the smallest in a column of units."""
-    for name in filter(table.columns.__contains__, WORK):
+    for name in table.having(*WORK):
         if unit := table.columns[name].meaning.unit:
             return unit
         column = _unit_column(table, name)
@@ -234,7 +234,7 @@ def _lot_time(lengths: Lengths, given: Floats, setup: Floats) -> Floats:
         if rival.meaning.has("total") and _is_total(total, given, setup):
             table.withdraw(rival)
             return given
-    needed = table.columns.keys() & {"done", "remaining"}
+    needed = table.having("done", "remaining")
     findings.warn(
         f"{column} is taken as the time for the whole lot, and is not multiplied by {quantity}. "
         f"If it is for one piece, give {column.flag('per-piece')}"

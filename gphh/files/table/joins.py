@@ -179,16 +179,18 @@ def _check_named(headers: list[Header], hints: Hints) -> None:
 
 
 def _joined(operations: Table, orders: Table, findings: Findings) -> Table:
-    by_job = "job" in operations.columns
-    if by_job and "job" not in orders.columns:
-        place = orders.columns["product"].place
-        raise Unreadable(place, None, "no column for job; name it with --column job=HEADER")
-    own, key = _keys(operations, orders, "job" if by_job else "product")
+    name = "job" if (by_job := "job" in operations.columns) else "product"
+    if name not in orders.columns:
+        place = orders.columns["product" if by_job else "job"].place
+        cause = f"no column has the {name} of each order; name it with --column {name}=HEADER"
+        raise Unreadable(place, None, cause)
+    own, key = _keys(operations, orders, name)
     if "job" not in orders.columns:
         orders.columns["job"] = _numbered(key)
-    pairs = _pairs(own, key, orders, "job" if by_job else "product", findings)
-    table = operations.taken([at for at, _ in (sorted(pairs) if by_job else pairs)])
-    added = orders.taken([at for _, at in (sorted(pairs) if by_job else pairs)])
+    pairs = _pairs(own, key, orders, name, findings)
+    if by_job:
+        pairs.sort()
+    table, added = operations.taken([at for at, _ in pairs]), orders.taken([at for _, at in pairs])
     if (parents := added.columns.get("parent")) and by_job:
         names = dict(zip(key.read(_key_text), orders.columns["job"].cells, strict=True))
         added.columns["parent"] = parents.holding(
@@ -284,10 +286,9 @@ def _merge(table: Table, orders: Table, findings: Findings) -> None:
         if name in ("start", "end") and "current" not in orders.columns:
             planned = not column.meaning.has("actual") and not column.named
             table.others.append(replace(column, label=f"planned {name}") if planned else column)
-        elif name in ("job", "product") or (name in TELLING and not (own and own.named)):
-            table.columns.pop(name, None) if name not in TELLING else table.set_aside(name)
+        elif name in ("job", "product"):
             table.columns[name] = column
-        elif own and column.named and not own.named:
+        elif (name in TELLING or (own and column.named)) and not (own and own.named):
             table.use(name, column)
         elif own or name in ("machine", "unit", *WORK_FIELDS, "spent", "setup", "lag"):
             table.others.append(column)

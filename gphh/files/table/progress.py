@@ -95,18 +95,18 @@ def still_to_do(table: Table, decimal: str, findings: Findings) -> Table:
 
     Adds the field "running", which marks the operations that the status says are.
     """
-    if not table.columns.keys() & {"status", "passed", "done", "remaining"}:
+    if not table.having("status", "passed", "done", "remaining"):
         return table
     jobs, steps = table.columns["job"].cells, table.columns["step"].cells
     state = np.array(states(table))
     finished = (state == "finished") | marked(table, "passed")
     cancelled = state == "cancelled"
-    reasons: list[str] = [name for name in ("status", "passed") if name in table.columns]
+    reasons = table.having("status", "passed")
     open_rows = np.flatnonzero(~finished & ~cancelled).tolist()
     counts = Table({name: each for name, each in table.columns.items() if name in ("job", *COUNTS)})
     made = share_left(counts.taken(open_rows), decimal, findings) == 0
     finished[open_rows] = made
-    reasons += [name for name in ("remaining", "done") if name in table.columns and made.any()][:1]
+    reasons += table.having("remaining", "done")[:1] if made.any() else []
     # One finished row finishes its operation, whichever alternative it is.
     over = {(jobs[at], steps[at]) for at in np.flatnonzero(finished).tolist()}
     finished = np.array([pair in over for pair in zip(jobs, steps, strict=True)]) & ~cancelled
@@ -117,7 +117,7 @@ def still_to_do(table: Table, decimal: str, findings: Findings) -> Table:
         raise Unreadable(table.columns["status"].place, None, "every operation is cancelled")
     if (finished | cancelled).all():
         findings.warn("every operation is finished, so they are all planned anew, as past orders.")
-        finished[:] = False
+        finished[:], reasons = False, table.having("status")
         for name in ("done", "remaining"):
             table.set_aside(name, "")
     if running:
@@ -157,7 +157,7 @@ def mark_passed(table: Table, findings: Findings) -> None:
     ]
     passed = (at < first.get(job, 0) and not here[at] for at, job in enumerate(jobs))
     columns["passed"] = current.holding("x" * each for each in passed)
-    for name in columns.keys() & {"start", "end", "assigned", "done", "remaining"}:
+    for name in table.having("start", "end", "assigned", "done", "remaining"):
         column, of_all = columns[name], name in ("done", "remaining")
         if column.place == current.place != columns["machine"].place:
             cells = zip(column.cells, here, wanted, strict=True)
@@ -198,7 +198,7 @@ def _running(table: Table, running: Mask) -> Column | None:
 def _without(table: Table, finished: Mask, cancelled: Mask) -> Table:
     """What only those rows say of their job stays, and so does a lag that is not yet over."""
     jobs = table.columns["job"].cells
-    for name in table.columns.keys() & {*JOB_FIELDS, "family"}:
+    for name in table.having(*JOB_FIELDS, "family"):
         table.columns[name] = table.columns[name].spread(jobs)
     kept = np.flatnonzero(~finished & ~cancelled).tolist()
     rest = table.taken(kept)

@@ -30,7 +30,7 @@ def review(table: Table, hints: Hints, findings: Findings) -> None:
     _sort_out_ticks(table)
     _clear_placeholders(table)
     _sort_out_units(table)
-    for name in table.columns.keys() & NUMBERS:
+    for name in table.having(*NUMBERS):
         column = table.columns[name]
         essential = name in WORK_FIELDS and "duration" not in table.columns
         dated = any(A_DATE.search(str(cell)) for cell in column.values[:1])
@@ -144,11 +144,11 @@ def _sort_out_plans(table: Table) -> None:
     columns = table.columns
     start, end = columns.get("start"), columns.get("end")
     given = [column for column in (start, end) if column]
-    timed = not columns.keys().isdisjoint(WORK_FIELDS)
+    timed = table.having(*WORK_FIELDS)
     if not given or not timed or any(each.named or each.meaning.has("actual") for each in given):
         return
     if "status" in columns and _belied(table, given):
-        for name in columns.keys() & {"start", "end"}:
+        for name in table.having("start", "end"):
             table.set_aside(name, f"planned {name}")
         if start:
             cells = zip(start.cells, states(table), strict=True)
@@ -157,7 +157,7 @@ def _sort_out_plans(table: Table) -> None:
     full = all("" not in column.cells and column.meaning.has("date") for column in given)
     days = not any(":" in cell_text(cell) for column in given for cell in column.values[:CHECKED])
     if full and (days or len(given) == 1) and not (start and "release" in columns):
-        for name in columns.keys() & {"start", "end"}:
+        for name in table.having("start", "end"):
             table.set_aside(name, f"planned {name}")
 
 
@@ -186,7 +186,7 @@ def _fill_vacancies(table: Table, hints: Hints) -> None:
             table.use(name, found[0])
     if "remaining" in columns and "quantity" not in columns:
         columns["quantity"] = columns.pop("remaining")
-    if columns.keys().isdisjoint(WORK_FIELDS) and not columns.keys() >= {"start", "end"}:
+    if not table.having(*WORK_FIELDS) and not columns.keys() >= {"start", "end"}:
         if "spent" not in columns:
             cause = "no column has durations; name one with --column duration=HEADER"
             raise Unreadable(columns["machine"].place, None, cause)

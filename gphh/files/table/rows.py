@@ -75,7 +75,7 @@ def _assigned(header: Header, columns: list[Column]) -> Table:
         filled = [at for at in places if any(cell != "" for cell in columns[at].cells)]
         if name == "station":
             continue
-        if filled or name in ("job", "machine", *WORK_FIELDS) or places[0] == header.key:
+        if filled or name in ("job", "machine", "route", *WORK_FIELDS) or places[0] == header.key:
             table.use(name, columns[(filled or places)[0]])
     for name in TIME_FIELDS:
         if (dates := table.columns.get(name)) and (times := _time_of(dates, table.others)):

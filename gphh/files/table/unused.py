@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from gphh.files.findings import Findings, column_flag, quoted_list
+from gphh.files.findings import Findings, quoted_list
 from gphh.files.formats.sheet import Cell, cell_text
 from gphh.files.table.columns import Column, Table, answer
 from gphh.files.table.headers import TIME_FIELDS
-from gphh.files.table.numbers import parse_number, parse_seconds
+from gphh.files.table.numbers import parse_number, parse_seconds, unit_in
 from gphh.files.table.progress import GONE, state_of
 from gphh.files.table.routes import name_in
 from gphh.rules.syntax.tokens import column_name
@@ -32,7 +32,8 @@ def tell_unused(table: Table, findings: Findings) -> None:
     """One warning for each kind of column that looks as if it changes the schedule."""
     kinds: dict[str, list[Column]] = {}
     for column in table.others:
-        if any(map(_says_something, column.values[:CHECKED])) and (kind := _kind(table, column)):
+        telling = any(map(_says_something, column.values[:CHECKED]))
+        if telling and (kind := _subject(column) or _field(table, column)):
             kinds.setdefault(kind, []).append(column)
     for kind, columns in kinds.items():
         names, first = quoted_list(column.header for column in columns), columns[0]
@@ -63,50 +64,52 @@ def _says_something(cell: Cell) -> bool:
     return answer(cell) not in ("none", "no") and bool(cell_text(cell).strip("0.,:"))
 
 
-def _kind(table: Table, column: Column) -> str | None:
-    """The field that it could hold, or what it is about, if that could change the schedule."""
-    meaning, values = column.meaning, column.values[:CHECKED]
-    name, used = meaning.guess, table.columns.get(meaning.guess)
-    numbers = {_amount(cell) for cell in values}
-    if used and used.cells == column.cells:
-        return None
-    for word, kind in NOT_MODELLED.items():
-        if meaning.has(word):
-            trivial = word not in ("operator", "tool") and numbers <= {
-                1,
-                100 * (word == "efficiency"),
-            }
-            return None if trivial else kind
-    if meaning.has("other") or (name in ("start", "end") and not meaning.field):
-        return None
+def _subject(column: Column) -> str | None:
+    """What it is about, if that is something for which a table has no field."""
+    meaning, numbers = column.meaning, set(map(_amount, column.values[:CHECKED]))
+    if meaning.has("operator") or (meaning.has("labour") and not meaning.has("time", "other")):
+        return "operators"
     if meaning.has("material") and meaning.has("date", "status", "release", "required"):
         return "material"
+    if numbers == {1} or (meaning.has("efficiency") and numbers == {100}):
+        return None
     if meaning.has("calendar") or (meaning.has("machine") and meaning.has("count", "quantity")):
-        return None if numbers == {1} else "shop"
+        return "shop"
+    return next((subject for word, subject in NOT_MODELLED.items() if meaning.has(word)), None)
+
+
+def _field(table: Table, column: Column) -> str | None:
+    """The field that it could hold, if that would change the schedule."""
+    meaning, values = column.meaning, column.values[:CHECKED]
+    name, used = meaning.guess, table.columns.get(meaning.guess)
+    numbers = set(map(_amount, values))
+    if meaning.has("other") or column.label == "" or (used and used.cells == column.cells):
+        return None
     if meaning.has("further") and meaning.has("machine"):
         return "machine"
-    if name in AMOUNTS or name == "spent" or meaning.has("wait", "labour"):
-        if numbers == {None} or (name == "base" and numbers == {1}):
-            return None
-        if meaning.has("labour") and not meaning.has("time"):
-            return None if numbers == {1} else NOT_MODELLED["operator"]
-        return name or ("lag" if meaning.has("wait") else None)
-    if name == "status":
-        return name if any(state_of(cell) in GONE for cell in values) else None
+    if name in (*AMOUNTS, "spent") or meaning.has("wait"):
+        return None if numbers == {None} or (name == "base" and numbers == {1}) else name or "lag"
+    if name in ("status", ""):
+        return _by_values(values, name)
     if name == "machine" and used and not meaning.number:
-        return None if not meaning.field or _determines(used, column) else name
+        return name if meaning.field and not _determines(used, column) else None
     if name in ("job", "step", "quantity") and used:
-        rival = meaning.field and not _determines(used, column) and None not in numbers
-        return (
-            name
-            if rival or (name == "job" and meaning.has("lot", "job") and meaning.field)
-            else None
-        )
+        rival = None not in numbers and not _determines(used, column)
+        return name if meaning.field and (rival or meaning.words & {"lot", "job"}) else None
     if name in (*TIME_FIELDS, "weight", "quantity"):
         figures = any(char.isdigit() for cell in values[:5] for char in str(cell))
-        planned = meaning.has("planned", "earliest", "latest") and used
-        return name if figures and not planned and (meaning.field or not used) else None
+        planned = used and meaning.has("planned", "earliest", "latest")
+        named = meaning.field or not (used or name in ("start", "end"))
+        return name if figures and named and not planned else None
     return name if name in LINKS else None
+
+
+def _by_values(values: list[Cell], name: str) -> str | None:
+    """Under any header, cells can show a column to be a status, or to hold units of time."""
+    found = set(map(state_of, values))
+    if not found.isdisjoint(GONE) and (name or "unknown" not in found):
+        return "status"
+    return "unit" if all(len(str(cell)) > 1 and unit_in(cell) for cell in values) else None
 
 
 def _amount(cell: Cell) -> float | None:
@@ -126,14 +129,10 @@ def tell_family(table: Table, findings: Findings) -> None:
     """For a shop without set-up times."""
     column = table.columns.get("family")
     if column and len(column.values) > 1:
-        tell = (
-            findings.warn
-            if column.named or not column.meaning.has("product", "material")
-            else findings.notes.append
-        )
-        tell(
+        of_products = column.meaning.has("product", "material") and not column.named
+        (findings.notes.append if of_products else findings.warn)(
             f"{column} changes nothing without the times of set-ups, --setups FILE; "
-            f"{column_flag('family')} says that there are none."
+            "--column family= says that there are none."
         )
 
 

@@ -48,15 +48,8 @@ def with_layout(header: Header) -> Header:
 def unfolded(table: Table, findings: Findings) -> Table:
     """With a row for each operation."""
     if timed := table.columns.pop("timed", None):
-        pairs = timed.read(lambda cell: TIMED_CENTRE.findall(cell_text(cell)))
-        for at, name in enumerate(("machine", "duration")):
-            cells = (
-                repr([pair[at] for pair in row]) if row[1:] else "".join(pair[at] for pair in row)
-                for row in pairs
-            )
-            table.columns[name] = replace(
-                timed.holding(cells), label=f"eligible {name}" if not at else name
-            )
+        table.columns["machine"] = replace(_halves(timed, 0), label="eligible machine")
+        table.columns["duration"] = replace(_halves(timed, 1), label="duration")
     if stations := [each for each in table.others if str(each.label).startswith(STATION)]:
         return _from_stations(table, list(map(table.withdraw, stations)), findings)
     if "machine" not in table.columns:
@@ -100,6 +93,15 @@ def unfolded(table: Table, findings: Findings) -> Table:
     elif "step" not in groups[0]:
         long.set_aside("step", "")
     return long
+
+
+def _halves(column: Column, half: int) -> Column:
+    """The centres, or the times, of cells like "M1:3; M2:5"."""
+
+    def listed(cell: Cell) -> str:
+        return "|".join(pair[half] for pair in TIMED_CENTRE.findall(cell_text(cell)))
+
+    return column.holding(column.read(listed))
 
 
 def _groups(table: Table) -> list[Group]:
@@ -170,7 +172,7 @@ def _from_routes(table: Table, findings: Findings) -> Table:
     rows = next(iter(long.columns.values())).rows
     names: list[Cell] = [name for names in centres for name in names]
     long.columns["machine"] = replace(route, cells=names, rows=rows)
-    for name in table.columns.keys() & {*WORK_FIELDS, "setup", "lag"}:
+    for name in table.having(*WORK_FIELDS, "setup", "lag"):
         column, cells = table.columns[name], []
         for at, parts in enumerate(_along(column)):
             steps = len(centres[at])

@@ -20,6 +20,8 @@ OPERATOR = "job,machine,duration,due,Operator\nA,M,1,5,Kim\n"
         ("Queue Time", "2", '--column lag="Queue Time"'),
         ("Labor Hours", "2", '--column duration="Labor Hours"'),
         ("Inspection Setup", "2", '--column setup="Inspection Setup"'),
+        ("Fate", "Cancelled", "--column status=Fate"),
+        ("Measure", "hours", "--column unit=Measure"),
         ("Qty Done", "2", "--column quantity=HEADER"),
         ("Shopfloor Status", "Cancelled", '--column status="Shopfloor Status"'),
     ],
