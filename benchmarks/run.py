@@ -10,18 +10,21 @@ from commanding import compilation, orders, startup
 from evolving import generation
 from llvmlite.binding import get_host_cpu_name
 from measuring import RULES
-from simulating import decision, memory, scaling, simulation
+from reading import files
+from simulating import decision, general, memory, scaling, simulation
 
 import gphh
 
 MEASURES = (
     simulation,
+    general,
     baselines,
     decision,
     generation,
     scaling,
     memory,
     orders,
+    files,
     startup,
     compilation,
 )

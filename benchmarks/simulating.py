@@ -63,6 +63,24 @@ def simulation(scale: float) -> None:
     print(f"\nMaking an instance, once for any number of rules: {1000 * making:.3g} ms.")
 
 
+def general(scale: float) -> None:
+    def milliseconds(name: str, rule: Rule, factor: int) -> float:
+        scenario = load_scenario(name, jobs=5000 * factor, warmup=1000 * factor)
+        seeds = range(scaled(10 // factor, scale))
+        simulators = [Simulator(scenario.instance(seed)) for seed in seeds]
+        return 1000 * mean_seconds(as_in_compare, simulators, rule)
+
+    rows = []
+    for name, rule in (("flex-wt085", "spt-wiq"), ("setup-short", "sspt")):
+        usual, longer = (milliseconds(name, load_rule(rule), factor) for factor in (1, 10))
+        rows.append([f"`{rule}` on `{name}`", usual, longer / usual])
+    print_table(
+        "CPU ms for a run of 1000 + 5000 jobs in the general shop:",
+        ["", "ms", "ten times the jobs, as a ratio"],
+        rows,
+    )
+
+
 def decision(scale: float) -> None:
     scenario = WT095.resized(jobs=scaled(700, min(scale, 1)), warmup=scaled(300, min(scale, 1)))
     simulators = laid_out(scenario, scaled(1, scale))
