@@ -26,10 +26,8 @@ INSTANCES = 10
 
 
 def probe() -> dict[str, float]:
-    """Milliseconds under whichever gphh is on the path, by names that every commit has."""
+    """Milliseconds under whichever gphh is on the path, through its public API."""
     import gphh
-    from gphh.engine.simulator import Simulator
-    from gphh.shop.scenario import load_scenario
 
     found, shop = {}, {"scenario": "wt095", "workers": 1}
     rules = {**RULES, "policy": "drl-wt095"}
@@ -42,12 +40,8 @@ def probe() -> dict[str, float]:
             planner = {"planner": "dyro", "preset": preset}
             (result,) = gphh.compare(RULES["route"], **shop, **size, **planner).results
             found[f"a decision, {name} dyro"] = result.seconds / result.decisions
-    scenario, tree = load_scenario("wt095"), gphh.load_rule(RULES["tree"])
-    making = cpu_seconds(lambda: [Simulator(scenario.instance(seed)) for seed in range(INSTANCES)])
-    found["making an instance"] = making / INSTANCES
-    simulator = Simulator(scenario.instance(0))
-    runs = (cpu_seconds(simulator.objective, tree) for _ in range(INSTANCES))
-    found["a simulation as in evolve, tree"] = min(runs)
+    whole = cpu_seconds(lambda: gphh.compare(RULES["tree"], instances=INSTANCES, **shop))
+    found["`compare`, for each instance"] = whole / INSTANCES
     return {name: 1000 * seconds for name, seconds in found.items()}
 
 
