@@ -5,6 +5,7 @@ import os
 import re
 from collections.abc import Callable, Collection
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 from typing import Literal, get_args, overload
 
@@ -131,6 +132,7 @@ def rule_file(rule: RuleLike) -> Path | None:
 def builtin_rule(name: ManualName) -> Rule: ...
 @overload
 def builtin_rule(name: str) -> AnyRule: ...
+@cache
 def builtin_rule(name: str) -> AnyRule:
     """A baseline that no file of the user's can stand in for."""
     return read_rule(rules_in(BUILTIN_FOLDER)[name])
