@@ -176,10 +176,10 @@ WIDENING = 30
 """A budget of this many times n² iterations tries at least n jobs of a queue."""
 NODES_KEPT = 1 << 21
 """A tree with more nodes than this is not reused, which bounds the memory that it takes."""
-BOOST = 3.0
+BOOST = 6.0
 """With `adapt`, cost counts this many times more on an empty floor whose jobs are all on time."""
-CROWD = 6.0
-"""From so many jobs for each machine, it counts no more than α says."""
+CROWD = 4.0
+"""From so many jobs for each machine of the median centre, it counts no more than α says."""
 
 
 class TreePlanner(Planner):
@@ -249,8 +249,9 @@ class TreePlanner(Planner):
     def _weights(self) -> tuple[float, float]:
         """α and c for this decision.
 
-        Robustness protects the jobs to come. On a light floor where most jobs are on time they are
-        in little danger, but ρ is scaled to its range, and would still outvote a sure cost.
+        Robustness makes room for the jobs to come. Where most centres have room already and most
+        jobs are on time, it gains little; but ρ is scaled to its range, and would outvote a sure
+        cost all the same. A single bottleneck changes nothing here, since it is never idle.
         """
         settings = self.settings
         if settings.planner == "mcts":
@@ -258,7 +259,9 @@ class TreePlanner(Planner):
         if not (settings.adapt and self.instance.objective.uses_due_dates):
             return settings.alpha, settings.exploration
         jobs, on_time = census(self.real)
-        room = max(0.0, 1 - jobs / (CROWD * len(self.real.machines)))
+        centres = self.real.centres[: len(self.instance.machines)]
+        present = centres["waiting"] + centres["machines"] - centres["free"]
+        room = max(0.0, 1 - np.sort(present / centres["machines"])[len(centres) // 2] / CROWD)
         extra = settings.alpha * BOOST * room * (on_time / max(jobs, 1)) ** 2
         return (settings.alpha + extra) / (1 + extra), settings.exploration / (1 + extra)
 

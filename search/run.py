@@ -19,7 +19,7 @@ from gphh.rules.library import AnyRule, builtin_rule
 from gphh.rules.policy import Policy
 from gphh.search.actions import MOST_WAITS, Action, Decision, list_actions
 from gphh.search.planner import ChoiceStatistics, Planner, by_rule
-from gphh.search.settings import PlannerSettings, can_estimate
+from gphh.search.settings import PlannerSettings
 from gphh.shop.instance import Instance
 from gphh.shop.schedule import Schedule
 
@@ -93,8 +93,8 @@ class Dispatcher:
         from gphh.search.futures.pricing import learn_prices, training_instance
 
         instance = self.simulator.instance
-        stream, suited = instance.stream, can_estimate(instance.parts, instance.objective)
-        if stream is None or not (suited and self.settings.estimates):
+        stream = instance.stream
+        if stream is None or not self.settings.estimates_for(instance.parts, instance.objective):
             return None
         return learn_prices(training_instance(stream, self.seed), self.program)
 
@@ -160,7 +160,7 @@ def warm_up(rule: AnyRule, settings: PlannerSettings, parts: Set[str] = frozense
         lag=np.zeros(jobs) if parts else None,
     )
     run_planner(tiny, rule, replace(settings, iterations=2, time_per_decision=None))
-    if settings.planner == "futures" and settings.estimates and can_estimate(parts, tiny.objective):
+    if settings.estimates_for(parts, tiny.objective):
         from gphh.search.futures.pricing import learn_prices
 
         learn_prices(tiny, assemble(rule, tiny))

@@ -89,10 +89,10 @@ class PlannerSettings:
         """`wait`, where it has an effect."""
         return 0.0 if self.planner == "none" or self.no_more_jobs else float(self.wait)
 
-
-def can_estimate(parts: Set[str], objective: Objective) -> bool:
-    """Whether a scenario suits `estimates`: they add up times over jobs whose routes are known."""
-    return parts <= {"setups"} and objective.additive and objective.is_time
+    def estimates_for(self, parts: Set[str], objective: Objective) -> bool:
+        """Whether `estimates` apply in such a scenario: they add up times along known routes."""
+        suited = parts <= {"setups"} and objective.additive and objective.is_time
+        return suited and self.planner == "futures" and self.estimates > 0
 
 
 PRESETS = {
@@ -109,21 +109,32 @@ PRESETS = {
     ),
     "best": PlannerSettings(
         planner="futures",
-        iterations=600,
+        iterations=900,
         beta=10.0,
         candidates=4,
+        wait=0.6,
         arrivals=12.0,
         estimates=4,
         patience=2.0,
         margin=0.0,
     ),
 }
-FOR_ORDERS = PlannerSettings(alpha=0.7)
-"""The default for an order file. Real orders are seldom as hard pressed as the scenarios' jobs."""
-PRESETS_FOR_ORDERS = PRESETS | {
-    # With nothing to learn estimates from, rollouts drain the floor, which is slower and noisier.
-    "best": replace(FOR_ORDERS, planner="futures", iterations=600, beta=10.0, candidates=4),
-}
+
+
+def settings_for(
+    preset: str | None, parts: Set[str], objective: Objective, *, orders: bool
+) -> PlannerSettings:
+    """A preset, or else the defaults, for a scenario or an order file with these `parts`."""
+    # Real orders are seldom as hard pressed as the scenarios' jobs.
+    default = PlannerSettings(alpha=0.7 if orders else 0.5, adapt=True)
+    if preset is None:
+        return default
+    if preset == "best" and (orders or not PRESETS[preset].estimates_for(parts, objective)):
+        # With nothing to learn estimates from, rollouts drain the floor: slower, and noisier.
+        return replace(
+            default, planner="futures", iterations=600, beta=10.0, candidates=4, wait=0.6
+        )
+    return PRESETS[preset]
 
 
 FORMAT = 1

@@ -25,7 +25,7 @@ from gphh.shop.instance import Source, Split
 from gphh.statistics import paired_ratio
 
 SEARCHED = {
-    "mcts": ("prior_decay", "exploration", "candidates", "iterations", "stop_early"),
+    "mcts": ("prior_decay", "exploration", "candidates", "iterations", "stop_early", "wait"),
     "dyro": (
         "prior_decay",
         "exploration",
@@ -34,8 +34,10 @@ SEARCHED = {
         "candidates",
         "iterations",
         "stop_early",
+        "adapt",
+        "wait",
     ),
-    "futures": ("arrivals", "idle_price", "margin", "beta", "candidates", "iterations"),
+    "futures": ("arrivals", "idle_price", "margin", "beta", "candidates", "iterations", "wait"),
 }
 LIMITS = {
     "prior_decay": (0.0, 10.0),
@@ -47,8 +49,11 @@ LIMITS = {
     "arrivals": (0.0, 1000.0),
     "idle_price": (0.0, 1e6),
     "margin": (0.0, 100.0),
+    "wait": (0.0, 100.0),
 }
 ALPHA_STEP = 0.2
+FIRST_WAIT = 0.6
+"""The step up from no waiting."""
 ROUNDS = ((12, 2), (6, 2), (3, 4))
 """How many entrants each round has, and on how many new instances."""
 FINAL_INSTANCES = 8
@@ -75,7 +80,7 @@ class Match(NamedTuple):
 
     @property
     def ratio(self) -> tuple[float, float]:
-        """Of the winner's tardiness to the start's, and half its 95% interval."""
+        """Of the winner's objective to the start's, and half its 95% interval."""
         return paired_ratio(*([each.objective for each in side] for side in self[::-1]))
 
     @property
@@ -131,14 +136,16 @@ class Race:
         return [scores[index :: len(entrants)] for index in range(len(entrants))]
 
 
-def searchable(start: PlannerSettings, fixed: Collection[str]) -> tuple[str, ...]:
-    timed = ("iterations",) if start.time_per_decision is not None else ()
-    unused = ("idle_price", "beta") if _estimating(start) else ()
-    return tuple(name for name in SEARCHED[start.planner] if name not in (*fixed, *timed, *unused))
-
-
-def _estimating(settings: PlannerSettings) -> bool:
-    return settings.planner == "futures" and settings.estimates > 0
+def searchable(start: PlannerSettings, source: Source, fixed: Collection[str]) -> tuple[str, ...]:
+    """The settings that have an effect here, less those that the user has fixed."""
+    kept = set(fixed)
+    if start.time_per_decision is not None:
+        kept |= {"iterations"}
+    if start.estimates_for(source.parts, source.objective):
+        kept |= {"idle_price", "beta"}
+    if "alpha" in fixed or not source.objective.uses_due_dates:
+        kept |= {"adapt"}
+    return tuple(name for name in SEARCHED[start.planner] if name not in kept)
 
 
 def neighbours(
@@ -155,6 +162,8 @@ def _steps(name: str, value: Any) -> list[Any]:
     """`value` first."""
     if isinstance(value, bool):
         return [value, not value]
+    if name == "wait" and value == 0:
+        return [value, FIRST_WAIT]
     least, most = LIMITS[name]
     moved = (value - ALPHA_STEP, value + ALPHA_STEP) if name == "alpha" else (value / 2, 2 * value)
     digits = None if isinstance(least, int) else 6
@@ -192,7 +201,8 @@ SECONDS_TO_LEARN = 3.0
 
 def run_seconds(source: Source, method: Method) -> float:
     """What a planned run takes, judged from how full the floor is under the rule alone."""
-    setting_up = SECONDS_PER_RUN + SECONDS_TO_LEARN * _estimating(method.settings)
+    learns = method.settings.estimates_for(source.parts, source.objective)
+    setting_up = SECONDS_PER_RUN + SECONDS_TO_LEARN * learns
     return setting_up + fmean(_planning_seconds(source, method, seed) for seed in range(3))
 
 

@@ -6,7 +6,7 @@ from typing import Any, Unpack
 
 from gphh import __version__, parallel
 from gphh.api.options.planning import PlanOptions, open_and_settle
-from gphh.api.options.sources import input_paths
+from gphh.api.options.sources import at_home, input_paths, routing_notes
 from gphh.errors import GphhError, check_number
 from gphh.progress import Progress, silent
 from gphh.rules.library import AnyRule, RuleLike, load_rule, rule_file
@@ -16,6 +16,7 @@ from gphh.search.trials import Method, PlannerTrial, TrialScore, run_trial
 from gphh.search.tune import Match, Race, RaceSize, fit_effort, searchable
 from gphh.shop.history import ENOUGH_ORDERS, split_history
 from gphh.shop.instance import Source, Split
+from gphh.shop.objective import Objective
 from gphh.shop.orders import OrderBook
 from gphh.shop.scenario import Scenario
 from gphh.storage import PathLike, check_writable, keep_earlier
@@ -31,7 +32,7 @@ class Verdict:
     """The starting settings and the race's winner on the same instances."""
 
     start: float
-    """Mean weighted tardiness."""
+    """The mean objective."""
     winner: float
     ratio: float
     """Of the winner to the start."""
@@ -44,8 +45,10 @@ class Verdict:
     jobs: int
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Tuning:
+    """What `tune` returns."""
+
     rule: str
     source: str
     settings: dict[str, Any]
@@ -60,11 +63,21 @@ class Tuning:
     held_out: Verdict | None
     """On the latest quarter of an order file, in working time."""
     notes: tuple[str, ...]
+    objective: Objective = Objective.TARDINESS
+
+    def __repr__(self) -> str:
+        changes = ", ".join(f"{name} {old} → {new}" for name, (old, new) in self.changes.items())
+        return (
+            f"Tuning of {self.settings['planner']} for {self.rule} on {self.source}: the winner"
+            f" ({changes}) has {self.test.ratio:.3f} of the start's {self.objective.label} in the"
+            f" test, and is {'adopted' if self.adopted else 'not adopted'}."
+        )
 
 
 def tune(
     rule: RuleLike,
     *,
+    routing: RuleLike | None = None,
     minutes: float = 2.0,
     seed: int = 0,
     out: PathLike | None = None,
@@ -73,23 +86,35 @@ def tune(
     progress: Progress = silent,
     **options: Unpack[PlanOptions],
 ) -> Tuning:
-    """Races settings near the defaults, a `preset` or a `settings` file, and saves them in `out`.
+    """Races planner settings near the defaults, a `preset` or a `settings` file.
 
-    A planner option that is given stays fixed. `minutes` sets the amount of work: about what two
-    cores do in that time. Without a source, the rule's own scenario serves.
+    Args:
+        rule: A library name, a path or a formula.
+        routing: How an operation picks among its centres, in place of the rule's own way.
+        minutes: The amount of work: about what two cores do in this time.
+        seed: Decides the entrants and the instances.
+        out: A .toml file for the settings.
+        workers: How many processes to use. By default, all cores.
+        cluster: The address of a Dask scheduler to run on.
+        progress: Is called with the work done, the total and a status.
+        options: The jobs and the planner, as in `PlanOptions`. A planner option that is given
+            stays fixed. Without `scenario` or `orders`, the rule's own scenario serves.
     """
     check_number("minutes", minutes, above=0, most=MOST_MINUTES)
     check_number("seed", seed, least=0, whole=True)
     parallel.check_workers(workers, cluster)
-    loaded = load_rule(rule)
+    loaded = load_rule(rule, routing)
     if out is not None:
-        check_writable(out, inputs=[*input_paths(options), rule_file(rule)])
-    opened, start, notes = open_and_settle(options, loaded.header.get("scenario"), "dyro")
+        rules = [rule_file(each) for each in (rule, routing) if each is not None]
+        check_writable(out, inputs=[*input_paths(options), *rules])
+    options = at_home(loaded, options) if "scenario" in loaded.header else options
+    opened, start, notes = open_and_settle(options, None, "dyro")
     _check_tunable(start)
-    searched = searchable(start, [name for name, value in options.items() if value is not None])
     source, later, remarks = _split(opened)
+    fixed = [name for name, value in options.items() if value is not None]
+    searched = searchable(start, source, fixed)
 
-    warm_up(loaded, start)
+    warm_up(loaded, start, source.parts)
     effort = fit_effort(source, Method(loaded, start), 60 * minutes * CORES)
     with parallel.workers(workers, cluster) as pool:
         race = Race(loaded, effort, seed, pool, progress)
@@ -111,7 +136,8 @@ def tune(
         validation=_verdict(validation, effort.source.jobs),
         test=_verdict(test, effort.source.jobs),
         held_out=held_out,
-        notes=(*notes, *remarks),
+        notes=(*notes, *routing_notes(routing, opened), *remarks),
+        objective=source.objective,
     )
 
 
@@ -148,7 +174,8 @@ def _held_out(
 def _verdict(match: Match, jobs: int) -> Verdict:
     start, winner = (fmean(score.objective for score in side) for side in match)
     start_ms, winner_ms = map(_milliseconds, match)
-    return Verdict(start, winner, *match.ratio, start_ms, winner_ms, len(match.start), jobs)
+    ratio, interval = match.ratio
+    return Verdict(start, winner, ratio, interval, start_ms, winner_ms, len(match.start), jobs)
 
 
 def _milliseconds(scores: list[TrialScore]) -> float:

@@ -32,8 +32,8 @@ def planner_options(default: str = "dyro") -> Callable[[Command], Command]:
         click.option(
             "--alpha",
             type=float,
-            help="Weight of tardiness against robustness, 0 to 1.  "
-            "[default: 0.5, or 0.7 with --orders]",
+            help="Weight of cost against robustness, 0 to 1.  "
+            "[default: from 0.5, or 0.7 with --orders, and more on a light floor]",
         ),
         click.option(
             "--beta",
@@ -43,6 +43,13 @@ def planner_options(default: str = "dyro") -> Callable[[Command], Command]:
         ),
         click.option(
             "--exploration", type=float, help="The search's exploration constant, c.  [default: 1]"
+        ),
+        click.option(
+            "--wait",
+            type=float,
+            metavar="SHARE",
+            help="Let a machine wait for a job on its way, up to this share of the time that the"
+            " rule's choice would take.  [default: 0, or 0.6 with --preset best]",
         ),
         click.option(
             "--no-more-jobs",

@@ -10,7 +10,13 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from gphh.commands.console import note, progress_display, say, say_json, say_table
-from gphh.commands.options import json_option, seed_option, source_options, workers_options
+from gphh.commands.options import (
+    json_option,
+    routing_option,
+    seed_option,
+    source_options,
+    workers_options,
+)
 from gphh.commands.planner_options import planner_options
 
 if TYPE_CHECKING:
@@ -21,6 +27,7 @@ SPANS = ("beta", "arrivals")
 
 @click.command("tune")
 @click.option("--rule", required=True, metavar="RULE", help="A library name, a path or a formula.")
+@routing_option
 @source_options
 @planner_options()
 @click.option(
@@ -67,7 +74,7 @@ def _say_tuning(result: Tuning) -> None:
     say()
     verdicts = {"validation": result.validation, "test": result.test, "held out": result.held_out}
     rows = (_row(name, verdict) for name, verdict in verdicts.items() if verdict)
-    say_table(["mean weighted tardiness", ">jobs", ">start", ">winner", ">change"], rows)
+    say_table([result.objective.label, ">jobs", ">start", ">winner", ">change"], rows)
     if result.adopted:
         say("\nThe winner is saved: its lead in validation is larger than the 95% interval (±).")
     else:

@@ -23,8 +23,6 @@ from gphh.shop.objective import Objective
 
 MODEL_JOBS = 4000
 """How many jobs are drawn from a scenario, for imagined arrivals to be copied from."""
-WAIT_CAUTION = 1.0
-"""A wait of one mean duration is as far from the rule's choice as this many of its worst jobs."""
 
 
 class FuturesPlanner(Planner):
@@ -135,10 +133,10 @@ class FuturesPlanner(Planner):
         reset_ranges(self.futures.sampling)
 
     def _distance(self, first: Action, other: Action) -> float:
-        """How far the rule's value for a job lies above its least, from 0 to 1 and in any unit."""
+        """A wait's length in mean durations, or how far the rule's value for a job lies above its
+        least, from 0 to 1 and in any unit."""
         if other["position"] == WAIT:
-            idle = other["until"] - self.root.clock["now"]
-            return WAIT_CAUTION * idle / self.instance.mean_duration
+            return (other["until"] - self.root.clock["now"]) / self.instance.mean_duration
         least, value = (float(self.root.values[each["position"]]) for each in (first, other))
         if value == least or math.isnan(least):
             return 0.0

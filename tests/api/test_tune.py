@@ -50,7 +50,7 @@ def test_the_race_finds_the_best_entrant_although_instances_differ_far_more(pret
 
 
 def test_a_winner_is_judged_on_new_validation_seeds_and_never_on_test_seeds(pretend):
-    start = PlannerSettings(iterations=TINY["iterations"])
+    start = PlannerSettings(iterations=TINY["iterations"], adapt=True)
 
     def lucky(settings, trial):
         """Every challenger wins the race's eight seeds and the test, and loses in between."""
@@ -66,7 +66,7 @@ def test_a_winner_is_judged_on_new_validation_seeds_and_never_on_test_seeds(pret
 
 @pytest.mark.parametrize(("noise", "adopted"), [(1, True), (10, False)])
 def test_a_lead_within_the_noise_is_not_adopted(pretend, tmp_path, noise, adopted):
-    start = PlannerSettings(iterations=TINY["iterations"])
+    start = PlannerSettings(iterations=TINY["iterations"], adapt=True)
     pretend(lambda settings, trial: 100 if settings == start else 97 + noise * (-1) ** trial.seed)
     result = gphh.tune("spt", workers=1, out=tmp_path / "planner.toml", **TINY)
     assert result.validation.ratio == pytest.approx(0.97)
@@ -77,7 +77,7 @@ def test_a_lead_within_the_noise_is_not_adopted(pretend, tmp_path, noise, adopte
 @pytest.mark.parametrize(
     ("options", "kept"),
     [
-        ({"alpha": 0.5, "beta": 400}, {"alpha": 0.5, "beta": 8.0, "iterations": 8}),
+        ({"alpha": 0.5, "beta": 400}, {"alpha": 0.5, "adapt": False, "beta": 8.0, "iterations": 8}),
         ({"planner": "mcts"}, {"planner": "mcts", "beta": PlannerSettings().beta}),
         ({"planner": "futures"}, {"planner": "futures", "alpha": PlannerSettings().alpha}),
         (
@@ -96,8 +96,10 @@ def test_what_is_fixed_or_unused_is_not_searched(pretend, options, kept):
 
 def test_steps_from_the_edge_of_every_range_are_valid_and_distinct():
     start = PlannerSettings(alpha=1, exploration=0, prior_decay=10, iterations=1, candidates=1)
-    found = tuning.neighbours(start, tuning.searchable(start, ()), 10_000, seed=0)
-    assert len(set(found)) == len(found) == 2 * 1 * 2 * 2 * 2 * 3 * 2 - 1
+    found = tuning.neighbours(
+        start, tuning.searchable(start, load_scenario("t085"), ()), 10_000, seed=0
+    )
+    assert len(set(found)) == len(found) == 2 * 1 * 2 * 2 * 2 * 3 * 2 * 2 * 2 - 1
     assert start not in found
 
 
@@ -118,7 +120,9 @@ def test_the_report_is_what_compare_measures_for_any_number_of_workers(tmp_path)
 
     for side, reported in enumerate([one.test.start, one.test.winner]):
         changes = {name: pair[side] for name, pair in one.changes.items()}
-        write_settings(tmp_path / "side.toml", PlannerSettings(iterations=8, **changes), "")
+        write_settings(
+            tmp_path / "side.toml", PlannerSettings(iterations=8, **{"adapt": True} | changes), ""
+        )
         shop = {"scenario": "t085", "jobs": 30, "warmup": 0, "settings": tmp_path / "side.toml"}
         (compared,) = gphh.compare("spt", instances=8, seed=3, workers=1, **shop).results
         assert reported == pytest.approx(fmean(compared.values))
@@ -133,6 +137,18 @@ def test_a_poor_setting_is_improved_and_the_earlier_file_is_kept(gphh_cli, tmp_p
     assert (tmp_path / "planner.1.toml").read_text() == poor
     assert "planner.1.toml" in run.stderr
     assert read_settings(tmp_path / "planner.toml").alpha == 0.2
+
+
+def test_tuning_follows_the_routing_and_the_objective(gphh_cli):
+    shop = ["--scenario", "flex-wt085", "--jobs", 10, "--warmup", 0, "--objective", "max-flow-time"]
+    flags = [*shop, "--routing", "WIQ", "--iterations", 2, "--workers", 1]
+    tuned = json.loads(
+        gphh_cli("tune", "--rule", "spt", "--minutes", 0.001, "--json", *flags).stdout
+    )
+    compared = gphh_cli("compare", "spt", "--planner", "dyro", "--instances", 8, "--json", *flags)
+    assert tuned["objective"] == "max-flow-time"
+    values = json.loads(compared.stdout)["results"][0]["values"]
+    assert tuned["test"]["start"] == pytest.approx(fmean(values))
 
 
 def test_orders_are_judged_on_their_latest_quarter(gphh_cli, tmp_path):

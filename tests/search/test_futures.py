@@ -94,7 +94,7 @@ def test_training_with_few_choices_gives_no_prices_and_the_floor_drains():
 
 def test_estimates_improve_on_a_strong_rule():
     instance = load_scenario("t085", jobs=600, warmup=100).instance(0)
-    rule, settings = load_rule("gp-t085"), replace(PRESETS["best"], iterations=100)
+    rule, settings = load_rule("gp-t085"), replace(PRESETS["best"], iterations=60)
     planned = run_planner(instance, rule, settings).schedule.objective
     assert planned < 0.95 * Simulator(instance).objective(rule)
 

@@ -12,7 +12,8 @@ from shops import SPREAD_OUT, random_shop, shop_of
 from gphh import load_rule
 from gphh.engine.simulator import Simulator
 from gphh.search.run import Dispatcher, run_planner
-from gphh.search.settings import PRESETS
+from gphh.search.settings import PRESETS, PlannerSettings
+from gphh.shop.objective import Objective
 from gphh.shop.scenario import load_scenario
 
 PAPER = PRESETS["paper"]
@@ -153,6 +154,19 @@ def test_choosing_by_value_takes_the_best_mean():
         assert dispatcher.simulator.result().start[best.operation] == 0
         differs += best != max(dispatcher.candidates(), key=lambda each: each.visits)
     assert differs
+
+
+@pytest.mark.parametrize(
+    ("due", "objective", "first"),
+    [(99, "tardiness", 0), (-9, "tardiness", 1), (99, "flow-time", 1)],
+)
+def test_a_sure_cost_outvotes_robustness_only_while_jobs_are_mostly_on_time(due, objective, first):
+    """Job 0 first costs less. Job 1 first feeds an idle machine. The rest run elsewhere."""
+    jobs = [(0, 1, 9, [(0, 1)]), (0, 99, 1, [(0, 2), (1, 9)])]
+    others = [(0, due, 0, [(centre, 30)]) for centre in range(2, 6)]
+    instance = replace(shop_of([1] * 6, jobs + others), objective=Objective(objective))
+    settings = PlannerSettings(alpha=0.3, adapt=True)
+    assert run_planner(instance, SPT, settings).schedule.start[first] == 0
 
 
 def test_a_tree_may_outgrow_its_first_table_of_nodes():

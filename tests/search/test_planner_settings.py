@@ -53,6 +53,7 @@ def test_a_file_from_before_estimates_and_patience_opens_whole(tmp_path):
     settings = read_settings(tmp_path / "settings.toml")
     assert {key: getattr(settings, key.replace("-", "_")) for key in stored} == stored
     assert (settings.estimates, settings.patience) == (0, 0.7)
+    assert (settings.wait, settings.adapt) == (0, False)
 
 
 def test_an_order_file_has_its_own_default_and_best_preset():
@@ -60,6 +61,20 @@ def test_an_order_file_has_its_own_default_and_best_preset():
     assert settle_planner({"preset": "best"}, SHOP).estimates > 0
     assert settle_planner({"preset": "best"}, orders).estimates == 0
     assert settle_planner({}, orders) == replace(settle_planner({}, SHOP), alpha=0.7)
+
+
+def test_the_default_adapts_unless_alpha_is_given():
+    assert settle_planner({}, SHOP).adapt
+    assert not settle_planner({"alpha": 0.5}, SHOP).adapt
+
+
+@pytest.mark.parametrize(
+    ("name", "objective", "estimates"),
+    [("wt085", "flow-time", True), ("wt085", "max-tardiness", False), ("flex-wt085", None, False)],
+)
+def test_the_best_preset_always_waits_and_estimates_where_it_can(name, objective, estimates):
+    best = settle_planner({"preset": "best"}, load_scenario(name, objective=objective))
+    assert (best.wait > 0, best.estimates > 0) == (True, estimates)
 
 
 def test_iterations_replace_the_time_budget_of_a_file(tmp_path):

@@ -60,7 +60,8 @@ def test_schedules_of_random_shops_are_feasible(variant):
         simulator = Simulator(instance)
         schedule = planned(simulator, random_rule(seed), VARIANTS[variant])
         assert_feasible(schedule)
-        assert_non_delay(schedule)
+        if not VARIANTS[variant].wait:
+            assert_non_delay(schedule)
         counted = simulator.floor.clock["cost"] / instance.job_count
         assert schedule.objective == pytest.approx(counted)
 

@@ -3,15 +3,9 @@
 from dataclasses import replace
 from typing import Any, TypedDict, cast
 
-from gphh.api.options.sources import SourceOptions, open_source
+from gphh.api.options.sources import SourceOptions, open_source, shop_of
 from gphh.errors import GphhError, check_choice, check_number
-from gphh.search.settings import (
-    FOR_ORDERS,
-    PRESETS,
-    PRESETS_FOR_ORDERS,
-    PlannerSettings,
-    read_settings,
-)
+from gphh.search.settings import PRESETS, PlannerSettings, read_settings, settings_for
 from gphh.shop.orders import OrderBook
 from gphh.shop.scenario import Scenario
 from gphh.storage import PathLike
@@ -21,15 +15,25 @@ class PlannerOptions(TypedDict, total=False):
     """Named as the flags. None counts as not given."""
 
     planner: str | None
+    """`none` for the rule alone, `mcts`, `dyro` or `futures`."""
     preset: str | None
+    """`paper` for the paper's search, or `best` for our strongest within the paper's time."""
     settings: PathLike | None
+    """A file of planner settings, as `tune` saves."""
     iterations: int | None
+    """Rollouts for one decision, at most."""
     time_per_decision: float | None
+    """Milliseconds, in place of `iterations`. Results then vary from run to run."""
     alpha: float | None
+    """The weight of cost against robustness, from 0 to 1. If given, it does not adapt."""
     beta: float | None
-    """In the shop's own unit of time."""
+    """How far ahead idleness counts, in the shop's own unit of time."""
     exploration: float | None
+    """The tree search's constant c."""
+    wait: float | None
+    """A machine may wait for a job on its way, up to this share of the rule's choice's time."""
     no_more_jobs: bool | None
+    """The orders are all there will be: keep the best complete schedule."""
 
 
 class PlanOptions(SourceOptions, PlannerOptions, total=False):
@@ -51,19 +55,20 @@ def settle_planner(
     preset, file = given.pop("preset", None), given.pop("settings", None)
     if preset is not None and file is not None:
         raise GphhError("give --preset or --settings, not both")
-    orders = isinstance(source, OrderBook)
     if preset is not None:
         check_choice("preset", preset, PRESETS)
-        base = (PRESETS_FOR_ORDERS if orders else PRESETS)[preset]
-    elif file is not None:
+    shop = shop_of(source)
+    if file is not None:
         base = read_settings(file)
     else:
-        base = replace(FOR_ORDERS if orders else PlannerSettings(), planner=default_planner)
+        base = settings_for(preset, shop.parts, shop.objective, orders=shop is not source)
+        base = base if preset else replace(base, planner=default_planner)
+    if "alpha" in given:
+        given["adapt"] = False
     if "iterations" in given:
         if "time_per_decision" in given:
             raise GphhError("give --iterations or --time-per-decision, not both")
         given["time_per_decision"] = None
-    shop = source.instance if isinstance(source, OrderBook) else source
     if "beta" in given:
         check_number("beta", given["beta"], above=0)
         given["beta"] /= shop.mean_duration
@@ -82,15 +87,25 @@ def open_and_settle(
     settings = settle_planner(planner_options, source, default_planner)
     notes = list(source.notes) if isinstance(source, OrderBook) else []
     unused = UNUSED_BY[settings.planner]
-    if settings.planner == "futures" and settings.estimates and isinstance(source, Scenario):
+    if isinstance(source, Scenario) and settings.estimates_for(source.parts, source.objective):
         unused = ("alpha", "beta", "exploration")
     if idle := [f"--{name.replace('_', '-')}" for name in unused if options.get(name) is not None]:
         notes.append(f"{', '.join(idle)}: no effect with the planner {settings.planner}.")
+    elif settings.no_more_jobs and options.get("wait"):
+        notes.append("--wait: no effect with --no-more-jobs; gphh solve lets machines wait.")
     return source, settings, tuple(notes)
 
 
 UNUSED_BY: dict[str, tuple[str, ...]] = {
-    "none": ("iterations", "time_per_decision", "alpha", "beta", "exploration", "no_more_jobs"),
+    "none": (
+        "iterations",
+        "time_per_decision",
+        "alpha",
+        "beta",
+        "exploration",
+        "wait",
+        "no_more_jobs",
+    ),
     "mcts": ("alpha", "beta"),
     "dyro": (),
     "futures": (),
