@@ -21,8 +21,6 @@ class Stretch(NamedTuple):
     effort: int
     hot: float
     cold: float
-    work_price: float
-    """What added set-up and duration cost. It frees machines that hold nobody up as yet."""
     move_price: float
     """What it costs here and now to leave an earlier schedule."""
     low: int
@@ -56,9 +54,7 @@ def anneal(graph: Graph, mix: Mix, stretch: Stretch, now: Ints, best: Ints) -> t
         begin_move(graph)
         if make_move(graph, mix, length, stretch.low, stretch.high):
             allowed = (cooling * ledger.effort - stretch.hot) * math.log(1.0 - random(graph))
-            allowed -= (
-                stretch.work_price * ledger.more_work + stretch.move_price * ledger.more_moved
-            )
+            allowed -= stretch.move_price * ledger.more_moved
             accepted = retime(graph, allowed)
             ledger.effort += MOVE_EFFORT + RETIMING_EFFORT * (ledger.stop - ledger.first)
             if accepted:

@@ -25,20 +25,13 @@ ROUNDS = 40
 """Of a cooling, unless they would be too long for the progress bar or too short to pay."""
 LONGEST_STRETCH, SHORTEST_STRETCH = 1.5e8, 3e6
 SHORTEST_SPAN = 500
-
-SUM_MIX = {"anywhere": 0.4, "job": 0.06, "block": 0.0}
-MAXIMUM_MIX = {"anywhere": 0.0, "job": 0.0, "block": 0.7}
-ANY_MIX = {
-    "machine": 0.4,
-    "further": 0.45,
-    "exchange": 0.5,
-    "overtaken": 0.5,
-    "back": 4,
-    "since": 0.5,
-    "until": 1,
-}
-HOT, POWER, WORK, HOLD, SELECT = 2.5, 1.5, 0.0, 4.0, 2
 LOADING_EFFORT = 100
+"""For each operation, to build a graph."""
+
+SUM_MIX = Mix.single(anywhere=0.6, job=0.08, machine=0.4, further=0.55, exchange=0.5, overtaken=0.5)
+MAXIMUM_MIX = Mix.single(machine=0.5, block=0.7, further=0.45, exchange=0.35, overtaken=0.4)
+HOLD = 4.0
+"""A move out of an earlier schedule costs at least this many times the temperature."""
 
 
 class Annealer:
@@ -48,7 +41,7 @@ class Annealer:
         self.model, self._start, self.best = model, start, start
         self.score, self.cost = model.score(start)
         self._additive = model.instance.objective.additive
-        self._mix = Mix.single(**ANY_MIX, **(SUM_MIX if self._additive else MAXIMUM_MIX))
+        self._mix = SUM_MIX if self._additive else MAXIMUM_MIX
 
     def run(self, budget: Budget, random: np.random.Generator) -> Iterator[None]:
         """Yields after each round, until the budget is spent or the score meets the bound."""
@@ -68,17 +61,17 @@ class Annealer:
         """One cooling, which ends when this share of the budget is spent."""
         model, budget, tasks = self.model, self._budget, len(chains) * spans
         whole = budget.until(end)
-        hottest = self._hottest(whole / len(chains) / model.size)
+        hottest, coldest = self._temperatures(whole / len(chains) / model.size)
         longest = min(max(whole / tasks / ROUNDS, SHORTEST_STRETCH), LONGEST_STRETCH)
         warmth, rounds = 1.0, 0
         while self.score > model.bound and warmth > 0.0 and (left := budget.until(end) / tasks):
             effort, rounds = left if left < 1.5 * longest else longest, rounds + 1
-            hot, warmth = hottest * warmth**POWER, warmth * (1.0 - effort / left)
+            hot = coldest + (hottest - coldest) * warmth**1.3
+            warmth *= 1.0 - effort / left
             stretch = Stretch(
                 effort=math.ceil(effort),
                 hot=hot,
-                cold=hottest * warmth**POWER,
-                work_price=WORK * self._unit / model.mean_duration,
+                cold=coldest + (hottest - coldest) * warmth**1.3,
                 move_price=model.move_price and max(model.move_price, HOLD * hot),
                 low=1,
                 high=model.size + 1,
@@ -87,7 +80,7 @@ class Annealer:
                 chains = [self._advance_in_spans(stretch, chains[0], spans)]
             else:
                 chains, scores = self._advance([stretch] * tasks, chains)
-                if rounds % SELECT == 0 and warmth < 0.7:
+                if rounds % 2 == 0 and warmth < 0.7:
                     chains[np.argmax(scores)] = chains[np.argmin(scores)]
             yield
 
@@ -125,15 +118,14 @@ class Annealer:
             self._advance([stretch._replace(effort=0)], [joined])
         return joined
 
-    @property
-    def _unit(self) -> float:
-        """About what one move gains or loses."""
+    def _temperatures(self, effort_for_each: float) -> tuple[float, float]:
+        """The first and the last, in proportion to what one move gains or loses."""
         instance, duration = self.model.instance, self.model.mean_duration
-        weight = float(instance.weight.mean())
-        if instance.objective is Objective.LATE_JOBS:
-            return 0.1 * weight
-        return duration * weight if self._additive else 0.1 * duration
-
-    def _hottest(self, effort_for_each: float) -> float:
-        """With little time to cool, much heat would only ruin the start."""
-        return HOT * self._unit * min(effort_for_each / FULL_COOLING, 1.0) ** 0.5
+        if not self._additive:
+            # Only the critical path counts, so heat elsewhere does no harm to the result.
+            hottest = duration * (0.3 if instance.alternatives is None else 0.16)
+            return hottest, 0.25 * hottest
+        gain = 0.2 if instance.objective is Objective.LATE_JOBS else duration
+        # With little time to cool, much heat would only ruin the start.
+        patience = min(effort_for_each / FULL_COOLING, 1.0) ** 0.5
+        return 1.5 * patience * gain * float(instance.weight.mean()), 0.0

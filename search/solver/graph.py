@@ -110,7 +110,6 @@ class Ledger(Record):
     last: int
     stop: int  # where retiming stopped
     new_cost: float
-    more_work: float
     more_moved: int
 
 
@@ -238,7 +237,7 @@ def undo(graph: Graph) -> None:
 def begin_move(graph: Graph) -> None:
     ledger = graph.ledger
     ledger.first, ledger.last, ledger.stop = ledger.operations + 1, 0, 0
-    ledger.relocations, ledger.more_work, ledger.more_moved = 0, 0.0, 0
+    ledger.relocations = ledger.more_moved = 0
 
 
 @inline
@@ -454,9 +453,7 @@ def _relink(graph: Graph, op: int, before: int, machine: int, mode: int) -> None
             other = nodes[Index(each)]
             ledger.last = max(ledger.last, Signed(other.position))
             if rework:
-                work = _work(graph, each)
-                ledger.more_work += work - other.work
-                other.work = work
+                other.work = _work(graph, each)
             if ledger.move_price:
                 ledger.more_moved += out_of_order(graph, each)
 

@@ -133,7 +133,7 @@ class Model:
         return self.first_machine[schedule.centre] + schedule.unit - 1
 
     def _loaded(self, sequencing: Ints) -> tuple[Graph, tuple[float, float]]:
-        graph, no_moves = self.graph(), Stretch(0, 0.0, 0.0, 0.0, 0.0, 1, self.size + 1)
+        graph, no_moves = self.graph(), Stretch(0, 0.0, 0.0, 0.0, 1, self.size + 1)
         return graph, anneal(graph, Mix.single(), no_moves, sequencing.copy(), sequencing.copy())
 
     def _following_operations(self) -> Ints:

@@ -45,9 +45,6 @@ class Mix(Record):
     further: float  # a jump passes one more operation
     exchange: float  # a partner takes the operation's place
     overtaken: float  # those that are taken along go by time, and so pass others
-    back: float
-    since: float
-    until: float
 
 
 class Shift(NamedTuple):
@@ -175,8 +172,8 @@ def _change_machine(graph: Graph, mix: Mix, op: int) -> Shift:
         mode = rival
     machine = graph.modes[mode].first_machine + _below(graph, Signed(graph.modes[mode].machines))
     unit = graph.ledger.mean_duration
-    since = larger(job_there(graph, op), node.ready - mix.back * unit) - mix.since * unit
-    time = since + random(graph) * (node.ready + mix.until * unit - since)
+    since = larger(job_there(graph, op), node.ready - 4.0 * unit) - 0.5 * unit
+    time = since + random(graph) * (node.ready + unit - since)
     partner = NEIGHBOUR if random(graph) < mix.exchange else NOBODY
     position = _position_at(graph, op, time)
     return Shift(NOBODY if machine == node.machine else op, position, machine, time, partner, False)

@@ -31,7 +31,7 @@ def test_incremental_timing_equals_full_timing(seed):
         now = Anchor(model, EarlierSchedule(some, *rows)).start(start)
     model.ledger["bound"], before = -np.inf, now.copy()
     graph, best = model.graph(seed), now.copy()
-    stretch = Stretch(1_000_000, 3.0, 0.3, 0.1, model.move_price, 1, model.size + 1)
+    stretch = Stretch(1_000_000, 3.0, 0.3, model.move_price, 1, model.size + 1)
     lowest = anneal(graph, Mix.single(**EVERY_MOVE), stretch, now, best)
 
     assert model.size < 10 or not np.array_equal(now, before)
