@@ -4,6 +4,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable, Iterable, Sequence
+from itertools import chain
 from pathlib import Path
 
 CHECKOUT = Path(__file__).parents[1]
@@ -56,7 +57,7 @@ def output_of(command: Sequence[str], folder: str | None = None) -> str:
 def print_table(caption: str, columns: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     """Markdown, with numbers to three digits."""
     print(f"\n{caption}\n")
-    for row in (columns, ["---", *["--:"] * (len(columns) - 1)], *rows):
+    for row in chain([columns, ["---", *["--:"] * (len(columns) - 1)]], rows):
         print("|", " | ".join(map(_cell, row)), "|", flush=True)
 
 

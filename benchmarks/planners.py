@@ -1,106 +1,87 @@
-"""The default `dyro` and `--preset best` with the shipped rules, as a ratio to `spt` alone.
+"""What the planners gain over the shipped rules, on the same test instances, as a Markdown table.
 
-    python benchmarks/planners.py [--instances N] [--workers N] [SCENARIO...]
+    python benchmarks/planners.py t085 wt085 --planners dyro best [--instances N]
 
-Finished runs are kept in results/planners.jsonl, so it resumes; delete that file to start afresh.
-
-The ratio to `spt` varies much from one instance to the next, mostly through the rule and not the
-planner. So it is also adjusted to many more instances, on which the rule alone is cheap to run.
+A scenario runs under its own rule, and a scenario file under the general one. Finished runs are
+kept in results/planners.journal, for as long as the code and the settings stay the same.
 """
 
 import argparse
-import json
-import math
+from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
+from time import process_time
+from unittest.mock import patch
 
-import numpy as np
-from scipy import stats
+from measuring import print_table
 
-import gphh
 from gphh import parallel
-from gphh.api.compare import Result
-from gphh.rules.library import builtin_rule
-from gphh.search.settings import PRESETS, PlannerSettings
+from gphh.journal import Journal
+from gphh.rules.library import builtin_rule, default_rule
+from gphh.search.settings import PlannerSettings, settings_for
 from gphh.search.trials import Method, PlannerTrial, TrialScore, run_trial
-from gphh.shop.scenario import load_scenario
-from gphh.statistics import CONFIDENCE, paired_ratio, wilcoxon
+from gphh.shop.scenario import Scenario, load_scenario
+from gphh.shop.scenario_file import BUILT_IN
+from gphh.statistics import paired_ratio
 
-JOBS = 3000
-WARMUP = {"t085": 500, "t095": 1000, "wt085": 500, "wt095": 1000}
-RULE_INSTANCES = 1000
-PLANNERS = {"dyro": PlannerSettings(), "best": PRESETS["best"]}
-JOURNAL = Path("results/planners.jsonl")
-
-Key = tuple[str, str, int]
-"""Scenario, planner and seed."""
-
-
-def run(key: Key) -> TrialScore:
-    name, planner, seed = key
-    scenario = load_scenario(name, jobs=JOBS, warmup=WARMUP[name])
-    method = Method(builtin_rule(f"gp-{name}"), PLANNERS[planner])
-    return run_trial(PlannerTrial(scenario, seed, (method,)))[0]
+PLANNERS: dict[str, tuple[str | None, dict[str, object]]] = {
+    "dyro": (None, {}),
+    "dyro-waiting": (None, {"wait": 0.6}),
+    "best-never-waiting": ("best", {"wait": 0.0, "iterations": 600}),
+    "best": ("best", {}),
+}
+"""A preset, and the changes to it."""
+ALONE = PlannerSettings("none")
+JOURNAL = Path("results/planners.journal")
 
 
-def measure(keys: list[Key], workers: int | None) -> dict[Key, TrialScore]:
-    JOURNAL.parent.mkdir(exist_ok=True)
-    JOURNAL.touch()
-    lines = map(json.loads, JOURNAL.read_text().splitlines())
-    scores = {tuple(key): TrialScore(*score) for key, score in lines}
-    missing = [key for key in keys if key not in scores]
-    with parallel.workers(workers) as pool, JOURNAL.open("a") as journal:
-        for key, score in zip(missing, pool.map(run, missing), strict=True):
-            scores[key] = score
-            print(json.dumps([key, score]), file=journal, flush=True)
-    return scores
+def run(trial: PlannerTrial) -> TrialScore:
+    with patch("time.perf_counter", process_time):
+        return run_trial(trial)[0]
 
 
-def adjusted(planned: list[float], rule: Result, spt: Result) -> tuple[float, float]:
-    """Fits a line to the planned ratio against the rule's, and reads it at the rule's usual ratio.
+def rows(shop: Scenario, given: argparse.Namespace, pool: parallel.Pool) -> Iterator[list[object]]:
+    journal, seeds = Journal(JOURNAL), range(given.instances)
+    own = shop.name in BUILT_IN
+    rule = builtin_rule(f"gp-{shop.name}") if own else default_rule(shop.parts)
 
-    A planner's gain cannot simply be carried over: it is larger where the rule does worse.
-    """
-    count = len(planned)
-    alone, ratios = np.array([rule.values[:count], planned]) / spt.values[:count]
-    line = stats.linregress(alone - rule.ratio, ratios)
-    of_line = stats.t.ppf((1 + CONFIDENCE) / 2, count - 2) * line.intercept_stderr
-    return line.intercept, math.hypot(of_line, line.slope * rule.ratio_interval)
+    def scores(method: Method) -> list[TrialScore]:
+        trials = [PlannerTrial(shop, seed, (method,)) for seed in seeds]
+        return journal.map(pool, run, trials, lambda stored: TrialScore(*stored))
 
+    def ratio(*sides: list[TrialScore]) -> str:
+        objectives = ([each.objective for each in side] for side in sides)
+        return "{:.3f} ± {:.3f}".format(*paired_ratio(*objectives))
 
-def column(name: str, instances: int, scores: dict[Key, TrialScore]) -> dict[str, str]:
-    size = {"jobs": JOBS, "warmup": WARMUP[name], "instances": RULE_INSTANCES, "workers": 1}
-    rule, spt = gphh.compare(builtin_rule(f"gp-{name}"), "PT/W", scenario=name, **size).results
-    cells = {"rule alone": f"{rule.ratio:.3f} ± {rule.ratio_interval:.3f}"}
-    values = {}
-    for planner in PLANNERS:
-        runs = [scores[name, planner, seed] for seed in range(instances)]
-        values[planner] = [each.objective for each in runs]
-        left, spread = paired_ratio(values[planner], rule.values[:instances])
-        direct = paired_ratio(values[planner], spt.values[:instances])
-        usual = adjusted(values[planner], rule, spt)
-        cells[f"{planner}, directly"] = "{:.3f} ± {:.3f}".format(*direct)
-        cells[f"{planner}, adjusted"] = "{:.3f} ± {:.3f}".format(*usual)
-        cells[f"{planner}, gain over the rule"] = f"{1 - left:.1%} ± {spread:.1%}"
-        pace = sum(each.seconds for each in runs) / sum(each.decisions for each in runs)
-        cells[f"{planner}, ms a decision"] = f"{1000 * pace:.1f}"
-    wins = sum(best < dyro for dyro, best in zip(*values.values(), strict=True))
-    cells["best beats dyro"] = f"{wins} of {instances}, p = {wilcoxon(*values.values()):.2g}"
-    return cells
+    spt = scores(Method(builtin_rule("spt"), ALONE))
+    alone = above = scores(Method(rule, ALONE))
+    for name in given.planners:
+        preset, changes = PLANNERS[name]
+        settings = settings_for(preset, shop.parts, shop.objective, orders=False)
+        runs = scores(Method(rule, replace(settings, **changes)))
+        pace = 1000 * sum(each.seconds for each in runs) / sum(each.decisions for each in runs)
+        yield [shop.name, name, *(ratio(runs, each) for each in (spt, alone, above)), pace]
+        above = runs
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("scenarios", nargs="*", default=list(WARMUP))
-    parser.add_argument("--instances", type=int, default=36)
+    parser.add_argument("scenarios", nargs="+")
+    parser.add_argument("--planners", nargs="+", choices=PLANNERS, default=["dyro"])
+    parser.add_argument("--instances", type=int, default=10)
+    parser.add_argument("--jobs", type=int, default=1500)
+    parser.add_argument("--warmup", type=int, default=500)
     parser.add_argument("--workers", type=int)
     given = parser.parse_args()
-    seeds, names = range(given.instances), given.scenarios
-    keys = [(name, planner, seed) for seed in seeds for name in names for planner in PLANNERS]
-    scores = measure(keys, given.workers)
-    columns = [column(name, given.instances, scores) for name in names]
-    print("| |", " | ".join(names), "|\n|" + "---|" * (len(names) + 1))
-    for row in columns[0]:
-        print(f"| {row} |", " | ".join(cells[row] for cells in columns), "|")
+    shops = [load_scenario(each, jobs=given.jobs, warmup=given.warmup) for each in given.scenarios]
+    JOURNAL.parent.mkdir(exist_ok=True)
+    with parallel.workers(given.workers) as pool:
+        print_table(
+            f"Ratios with 95% intervals, on {given.instances} instances of {given.jobs:,} jobs"
+            f" after {given.warmup:,}:",
+            ["shop", "planner", "to spt", "to the rule", "to the row above", "CPU ms a decision"],
+            (row for shop in shops for row in rows(shop, given, pool)),
+        )
 
 
 if __name__ == "__main__":

@@ -1,0 +1,57 @@
+"""An instance solved by CP-SAT, through PyJobShop.
+
+Two things are in its favour: building the model is not timed, and a machine may set up before the
+job is there.
+"""
+
+import math
+from itertools import pairwise, permutations
+
+import numpy as np
+from pyjobshop import Model, SolveStatus
+
+from gphh.shop.instance import Instance
+from gphh.shop.objective import Objective
+
+MOST_PAIRS = 300_000
+"""Set-ups take a variable for each pair of a machine's operations. More take minutes to build."""
+
+
+def cp_sat(instance: Instance, seconds: float, workers: int) -> str:
+    """Its objective, with a star if that is proved optimal."""
+    modes = instance.modes
+    times = np.concatenate([modes.duration, instance.release, instance.weight])
+    if instance.parts - {"alternatives", "setups"} or instance.machines.max() > 1:
+        return "not modelled"
+    if (times % 1).any() or (instance.objective.uses_due_dates and (instance.due % 1).any()):
+        return "needs whole numbers"
+    if instance.setups and (np.bincount(modes.centre) ** 2).sum() > MOST_PAIRS:
+        return "too large"
+    result = _model(instance).solve(time_limit=seconds, num_workers=workers, display=False)
+    if not math.isfinite(result.objective):
+        return "none"
+    return f"{result.objective:,.0f}" + "*" * (result.status is SolveStatus.OPTIMAL)
+
+
+def _model(instance: Instance) -> Model:
+    model, modes, tasks = Model(), instance.modes, []
+    machines = [model.add_machine() for _ in instance.machines]
+    dates = zip(instance.weight, instance.release, instance.due, strict=True)
+    for (weight, release, due), length in zip(dates, np.diff(instance.routes), strict=True):
+        job = model.add_job(int(weight), int(release), due_date=int(due))
+        route = [model.add_task(job) for _ in range(length)]
+        for first, then in pairwise(route):
+            model.add_end_before_start(first, then)
+        tasks += route
+    for operation, centre, duration in zip(
+        modes.operation, modes.centre, modes.duration, strict=True
+    ):
+        model.add_mode(tasks[operation], machines[centre], int(duration))
+    for centre, machine in enumerate(machines) if (setups := instance.setups) else ():
+        table, family = setups.times[setups.table[centre]], setups.family
+        for first, then in permutations(modes.operation[modes.centre == centre].tolist(), 2):
+            if time := int(table[family[first], family[then]]):
+                model.add_setup_time(machine, tasks[first], tasks[then], time)
+    makespan = instance.objective is Objective.MAKESPAN
+    model.set_objective(weight_makespan=int(makespan), weight_total_tardiness=int(not makespan))
+    return model
