@@ -10,8 +10,8 @@ from gphh.api.compare import MOST_INSTANCES
 from gphh.errors import GphhError, check_choice, check_number
 from gphh.experiments import figures, published
 from gphh.experiments.design import PAPER, SCENARIOS, Experiment, Row
-from gphh.experiments.measuring import Study
 from gphh.experiments.paper import EXPERIMENTS
+from gphh.experiments.study import Study
 from gphh.files.formats.output import write_tables
 from gphh.journal import Journal
 from gphh.progress import Progress, silent

@@ -44,6 +44,7 @@ def command(rule: str | None, as_json: bool, **options: Any) -> None:
     Without --scenario or --orders the rule runs on its own scenario, or else on wt095.
     """
     from gphh.api.plan import plan
+    from gphh.report.words import counted
 
     with progress_display("Planning") as progress:
         result = plan(rule, progress=progress, **options)
@@ -55,7 +56,7 @@ def command(rule: str | None, as_json: bool, **options: Any) -> None:
         say_scheduled(result)
         pace = result.seconds / max(result.decisions, 1) * 1000
         each = f", {pace:.3g} ms each" if result.decisions else ""
-        say(f"\n{result.decisions:,} decisions in {result.seconds:.3g} s{each}.")
+        say(f"\n{counted(result.decisions, 'decision')} in {result.seconds:.2f} s{each}.")
         if result.objective > result.rule_alone:
             say("The rule alone did better here; --planner none gives its schedule.")
     say_written(options)

@@ -19,8 +19,8 @@ from gphh.files.setup_sheets import holds_setups
 from gphh.files.shop_file import Shop, read_shop
 from gphh.files.table.book import assemble
 from gphh.files.table.columns import Table, folded
+from gphh.files.table.header_row import read_header
 from gphh.files.table.joins import choose_table
-from gphh.files.table.layout import read_header
 from gphh.files.table.numbers import decimal_mark
 from gphh.files.table.routes import name_in
 from gphh.files.table.rows import make_table

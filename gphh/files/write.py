@@ -122,9 +122,9 @@ def write_orders(
         columns[_with_unit("lag", book)] = instance.lag[operations].tolist()
     if instance.parent is not None:
         columns["parent"] = _picked((*book.jobs, None), instance.parent[jobs])
-    if (record := book.record) is not None:
-        ran_here = modes.centre == record.centre[operations]
-        for header, times in (("start", record.start), ("end", record.end)):
+    if (actuals := book.actuals) is not None:
+        ran_here = modes.centre == actuals.centre[operations]
+        for header, times in (("start", actuals.start), ("end", actuals.end)):
             columns[header] = _moments(book, np.where(ran_here, times[operations], np.nan))
     columns |= _details(book, book.details, operations)
     described = set(map(column_name, book.details))

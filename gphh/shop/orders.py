@@ -52,7 +52,7 @@ class Problem:
 
 
 @dataclass(frozen=True, eq=False)
-class Record:
+class Actuals:
     """What a file says has happened to each operation, in clock time."""
 
     start: Floats
@@ -93,7 +93,7 @@ class OrderBook:
     timeline: Timeline = field(default_factory=Timeline)
     notes: tuple[str, ...] = ()
     """What the user must be told about how the file was read."""
-    record: Record | None = None
+    actuals: Actuals | None = None
     on_hand: NDArray[np.bool_] | None = None
     """[jobs] Those that were given no release, and so are there whenever `at` asks."""
     now: float | None = None
@@ -161,11 +161,11 @@ class OrderBook:
             # A start that was only assumed gives way, whether it is earlier or later.
             assumed = self.timeline.origin and self.on_hand.all() and not self._has_starts
             release = np.where(self.on_hand & (bool(assumed) | (release > clock)), clock, release)
-        if self.record:
+        if self.actuals:
             # A job that has started is in the shop, whatever its release says.
             first = self.instance.routes[:-1]
-            release = np.fmin(release, self.record.start[first])
-            release = np.where(self.record.resumes[first], np.minimum(release, clock), release)
+            release = np.fmin(release, self.actuals.start[first])
+            release = np.where(self.actuals.resumes[first], np.minimum(release, clock), release)
         notes = tuple(note for note in self.notes if not isinstance(note, StartAssumption))
         return replace(self, release=release, notes=notes, now=clock)._retimed()
 
@@ -180,15 +180,15 @@ class OrderBook:
 
     @property
     def _has_starts(self) -> bool:
-        return self.record is not None and not np.isnan(self.record.start).all()
+        return self.actuals is not None and not np.isnan(self.actuals.start).all()
 
     def _retimed(self) -> OrderBook:
         """With the instance's times taken anew from the book's own."""
-        working, record, state = self.timeline.working, self.record, None
-        if self.now is not None and record:
-            start = np.where(record.resumes, self.now, record.start)
-            times = working(start), working(record.end)
-            state = WorkInProcess(float(working(self.now)), *times, record.centre, record.unit)
+        working, actuals, state = self.timeline.working, self.actuals, None
+        if self.now is not None and actuals:
+            start = np.where(actuals.resumes, self.now, actuals.start)
+            times = working(start), working(actuals.end)
+            state = WorkInProcess(float(working(self.now)), *times, actuals.centre, actuals.unit)
         elif self.now is not None:
             blank = np.full(len(self.steps), np.nan)
             state = WorkInProcess(float(working(self.now)), blank, blank)
@@ -200,14 +200,14 @@ class OrderBook:
 
     def contradictions(self, now: float | None = None) -> list[Problem]:
         """What cannot be true of the start and end columns, at the clock time `now` if given."""
-        if self.record is None:
+        if self.actuals is None:
             return []
-        found = [*self._out_of_turn(self.record), *self._crowded(self.record)]
+        found = [*self._out_of_turn(self.actuals), *self._crowded(self.actuals)]
         if now is not None:
-            found += self._in_the_future(self.record, now)
+            found += self._in_the_future(self.actuals, now)
         return [
-            Problem(self.record.file, int(row), cause)
-            for row, cause in sorted((self.record.rows[at], cause) for at, cause in found)
+            Problem(self.actuals.file, int(row), cause)
+            for row, cause in sorted((self.actuals.rows[at], cause) for at, cause in found)
         ]
 
     def times(self, schedule: Schedule) -> tuple[Floats, Floats]:
@@ -216,9 +216,9 @@ class OrderBook:
         end = self.timeline.clock(schedule.end)
         if self.now is not None:
             end = np.maximum(end, self.now)
-            if self.record is not None:
-                start = np.where(np.isnan(self.record.start), start, self.record.start)
-                end = np.where(np.isnan(self.record.end), end, self.record.end)
+            if self.actuals is not None:
+                start = np.where(np.isnan(self.actuals.start), start, self.actuals.start)
+                end = np.where(np.isnan(self.actuals.end), end, self.actuals.end)
         return start, np.maximum(start, end)
 
     def completion(self, schedule: Schedule) -> Floats:
@@ -241,49 +241,51 @@ class OrderBook:
             return schedule.instance
         return replace(schedule.instance, release=self.release, due=self.due)
 
-    def _out_of_turn(self, record: Record) -> Iterator[tuple[int, str]]:
-        for at in np.flatnonzero(np.isnan(record.start) & ~np.isnan(record.end)).tolist():
+    def _out_of_turn(self, actuals: Actuals) -> Iterator[tuple[int, str]]:
+        for at in np.flatnonzero(np.isnan(actuals.start) & ~np.isnan(actuals.end)).tolist():
             yield at, "the row has an end but no start"
         job = self.instance.job
-        early = ~np.isnan(record.start[1:]) & np.isnan(record.end[:-1]) & (job[1:] == job[:-1])
+        early = ~np.isnan(actuals.start[1:]) & np.isnan(actuals.end[:-1]) & (job[1:] == job[:-1])
         for at in np.flatnonzero(early).tolist():
             cause = (
                 f"step {self.steps[at + 1]} of job {self.jobs[job[at]]} has started, "
-                f"but step {self.steps[at]} (row {record.rows[at]}) has no end"
+                f"but step {self.steps[at]} (row {actuals.rows[at]}) has no end"
             )
             yield at + 1, cause
         if (parent := self.instance.parent) is not None:
             firsts, lasts = self.instance.routes[:-1][parent], self.instance.routes[1:] - 1
-            early = (parent >= 0) & np.isnan(record.end[lasts]) & ~np.isnan(record.start[firsts])
+            early = (parent >= 0) & np.isnan(actuals.end[lasts]) & ~np.isnan(actuals.start[firsts])
             for part in np.flatnonzero(early).tolist():
                 cause = (
                     f"job {self.jobs[parent[part]]} has started, but its component "
-                    f"{self.jobs[part]} (row {record.rows[lasts[part]]}) has no end"
+                    f"{self.jobs[part]} (row {actuals.rows[lasts[part]]}) has no end"
                 )
                 yield firsts[part], cause
 
-    def _crowded(self, record: Record) -> Iterator[tuple[int, str]]:
-        running = np.flatnonzero(record.running)
-        machines, centres = self.instance.machines, record.centre[running]
+    def _crowded(self, actuals: Actuals) -> Iterator[tuple[int, str]]:
+        running = np.flatnonzero(actuals.running)
+        machines, centres = self.instance.machines, actuals.centre[running]
         for centre in np.flatnonzero(np.bincount(centres, minlength=len(machines)) > machines):
             here = running[centres == centre]
             cause = (
                 f"{len(here)} operations are running at {self.centres[centre]} "
-                f"(rows {listing(sorted(record.rows[here]))}), which has room for "
+                f"(rows {listing(sorted(actuals.rows[here]))}), which has room for "
                 f"{machines[centre]}; fill in their ends, or give its machines with --shop"
             )
             yield here[-1], cause
         holder: dict[tuple[int, int], int] = {}
-        for at in running[(record.unit[running] > 0) & (machines[centres] > 1)].tolist():
-            centre, unit = record.centre[at], record.unit[at]
+        for at in running[(actuals.unit[running] > 0) & (machines[centres] > 1)].tolist():
+            centre, unit = actuals.centre[at], actuals.unit[at]
             if (other := holder.setdefault((centre, unit), at)) != at:
                 name = f"{self.centres[centre]} {unit}"
-                yield at, f"{name} is running this operation and that of row {record.rows[other]}"
+                yield at, f"{name} is running this operation and that of row {actuals.rows[other]}"
 
-    def _in_the_future(self, record: Record, now: float) -> Iterator[tuple[int, str]]:
+    def _in_the_future(self, actuals: Actuals, now: float) -> Iterator[tuple[int, str]]:
         text = self.timeline.text
-        for at in np.flatnonzero(np.fmax(record.start, record.end) > now).tolist():
-            name, times = ("start", record.start) if record.start[at] > now else ("end", record.end)
+        for at in np.flatnonzero(np.fmax(actuals.start, actuals.end) > now).tolist():
+            name, times = (
+                ("start", actuals.start) if actuals.start[at] > now else ("end", actuals.end)
+            )
             yield at, f"the {name}, {text(times[at])}, is after --now, {text(now)}"
 
 

@@ -6,8 +6,10 @@ import math
 from typing import NamedTuple
 
 from gphh.engine.jit.compiler import inline, kernel
-from gphh.search.solver.graph import Graph, begin_move, commit, load, retime, undo
+from gphh.search.solver.editing import begin_move, undo
+from gphh.search.solver.graph import Graph
 from gphh.search.solver.moves import Mix, make_move, random, trace
+from gphh.search.solver.retiming import commit, load, retime
 from gphh.shop.instance import Ints
 from gphh.shop.objective import MAX_TARDINESS
 

@@ -1,9 +1,7 @@
-"""A schedule as a graph that can be changed, timed and changed back.
+"""A schedule as a graph.
 
 Each operation follows its job's previous one and the one before it on its machine, and starts as
-soon as both allow. `Graph.order` lists all operations by that time. A move relocates some of them
-in the list, and the machines' sequences follow, so no move that keeps each job in order can make a
-cycle. `retime` then goes down the list for only as long as the move is felt.
+soon as both allow. `Graph.order` lists all operations by that time.
 
 Besides the operations there are fixed nodes: one before each job, one before each machine, and a
 last one after everything.
@@ -13,18 +11,14 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-import numpy as np
-
-from gphh.engine.jit.compiler import inline, kernel
+from gphh.engine.jit.compiler import inline
 from gphh.engine.jit.records import Index, Record, Signed, Table
-from gphh.engine.timing import Timing, finish, opening, setup_time
+from gphh.engine.timing import Timing, setup_time
 from gphh.shop.instance import Floats, Ints
-from gphh.shop.objective import LATE_JOBS, MAX_TARDINESS, job_cost
+from gphh.shop.objective import job_cost
 
 FINAL, ASSEMBLY = 1, 2
 """Flags: the last operation of a job that counts, and the first of one with components."""
-STRIDE = 16
-"""Operations that are retimed between two looks at whether to go on."""
 NEW = -1
 """The rank of an operation that an earlier schedule does not have."""
 
@@ -150,36 +144,6 @@ def smaller(one: float, other: float) -> float:
 
 
 @inline
-def load(graph: Graph, order: Ints, machine: Ints) -> None:
-    """Links and times a new graph, with the operations in `order` and each on its `machine`."""
-    ledger, nodes = graph.ledger, graph.nodes
-    count = ledger.operations
-    for position in range(count, 0, -1):
-        op = Signed(order[position - 1])
-        node, host = nodes[op], Signed(machine[op])
-        graph.order[position], node.position = op, position
-        node.machine, node.mode = host, mode_on(graph, op, host)
-        _link(graph, op, count + host)
-    for op in graph.order[1:-1]:
-        node = nodes[op]
-        node.work = _work(graph, Signed(op))
-        node.end = _end(graph, node, job_and_machine_there(graph, Signed(op)))
-        ledger.moved += out_of_order(graph, Signed(op))
-    ledger.first, ledger.last, ledger.stop = 1, count, count + 1
-    ledger.new_cost = total_cost(graph)
-    commit(graph)
-
-
-@kernel
-def read_starts(graph: Graph, start: Floats, setup: Floats) -> None:
-    """Writes when each operation begins, and the set-up that it begins with."""
-    for op in range(graph.ledger.operations):
-        node = graph.nodes[op]
-        start[op] = opening(graph.timing, Signed(node.machine), node.ready)
-        setup[op] = _setup(graph, op)
-
-
-@inline
 def mode_on(graph: Graph, op: int, machine: int) -> int:
     """The operation's mode on a machine, or -1."""
     task = graph.tasks[Index(op)]
@@ -188,157 +152,6 @@ def mode_on(graph: Graph, op: int, machine: int) -> int:
         if way.first_machine <= machine < way.first_machine + way.machines:
             return Signed(mode)
     return -1
-
-
-@inline
-def relocate(graph: Graph, op: int, position: int, machine: int) -> None:
-    """Puts an operation at a position in the order, and on a machine."""
-    ledger, nodes = graph.ledger, graph.nodes
-    node, entry = nodes[Index(op)], graph.log[Index(ledger.relocations)]
-    ledger.relocations += 1
-    entry.op, entry.position, entry.before = op, node.position, node.before
-    entry.machine, entry.mode = node.machine, node.mode
-    ledger.first = min(ledger.first, position, Signed(node.position))
-    ledger.last = max(ledger.last, position, Signed(node.position))
-    _slide(graph, op, position)
-
-    before, mode = Signed(node.before), Signed(node.mode)
-    if machine == node.machine:
-        while nodes[Index(before)].position > position:
-            before = Signed(nodes[Index(before)].before)
-        after = node.after
-        while nodes[after].position < position:
-            before, after = Signed(after), nodes[after].after
-    else:
-        back, mode = position - 1, mode_on(graph, op, machine)
-        while back and nodes[graph.order[Index(back)]].machine != machine:
-            back -= 1
-        ledger.effort += position - back
-        before = Signed(graph.order[Index(back)]) if back else ledger.operations + machine
-    if before != node.before:
-        _relink(graph, op, before, machine, mode)
-
-
-@inline
-def undo(graph: Graph) -> None:
-    """Takes back the present move."""
-    ledger = graph.ledger
-    for position in range(ledger.first, ledger.stop):
-        graph.nodes[graph.order[Index(position)]].end = graph.old_ends[Index(position)]
-    for index in range(ledger.relocations - 1, -1, -1):
-        entry = graph.log[Index(index)]
-        op = Signed(entry.op)
-        _slide(graph, op, Signed(entry.position))
-        if entry.before != graph.nodes[entry.op].before:
-            _relink(graph, op, Signed(entry.before), Signed(entry.machine), Signed(entry.mode))
-
-
-@inline
-def begin_move(graph: Graph) -> None:
-    ledger = graph.ledger
-    ledger.first, ledger.last, ledger.stop = ledger.operations + 1, 0, 0
-    ledger.relocations = ledger.more_moved = 0
-
-
-@inline
-def retime(graph: Graph, allowed: float) -> bool:
-    """Times the present move, and gives up as soon as it is sure to cost more than `allowed`.
-
-    An operation can change only if it was ready no later than a changed one ends. So the work is
-    done once the order has passed every such end, and the cost can only rise once it has passed
-    the ends that came forward.
-    """
-    ledger = graph.ledger
-    additive, limit = ledger.objective < MAX_TARDINESS, ledger.cost + allowed
-    begin, stop = ledger.first, ledger.last + 1
-    rise = guide = advanced = delayed = 0.0
-    while True:
-        ledger.stop = stop
-        if ledger.plain:
-            _time_plainly(graph, begin, stop)
-        else:
-            _time(graph, begin, stop)
-        finals = 0
-        for position in range(begin, stop):
-            node = graph.nodes[graph.order[Index(position)]]
-            old = graph.old_ends[Index(position)]
-            # Branches would be guessed wrong half the time. A huge factor does their work.
-            gain = (old - node.end) * 1e200
-            advanced = larger(advanced, smaller(old, gain))
-            delayed = larger(delayed, smaller(node.end, -gain))
-            graph.changed[Index(finals)] = position
-            finals += node.flags & FINAL
-        frontier = graph.nodes[graph.order[Index(stop)]].ready - ledger.longest_lag
-        if additive:
-            for index in range(finals):
-                position = Index(graph.changed[Index(index)])
-                node, task = graph.nodes[graph.order[position]], graph.tasks[graph.order[position]]
-                old, new = graph.old_ends[position] + node.lag, node.end + node.lag
-                rise += cost_at(graph, task, new) - cost_at(graph, task, old)
-                if ledger.objective == LATE_JOBS:
-                    guide += _nearness(graph, task, old) - _nearness(graph, task, new)
-            if (frontier > advanced) & (rise + guide > allowed):
-                return False
-        elif begin > ledger.last and _longest_path(graph, begin, stop) > limit:
-            return False  # Only the tails beyond the move are still right.
-        if frontier > larger(advanced, delayed):
-            break
-        begin, stop = stop, min(stop + STRIDE, ledger.operations + 1)
-    ledger.new_cost = ledger.cost + rise if additive else total_cost(graph)
-    return additive or ledger.new_cost <= limit
-
-
-@inline
-def _time_plainly(graph: Graph, begin: int, stop: int) -> None:
-    """`_time` for a shop without lags, assembly and closed time."""
-    nodes = graph.nodes
-    for position in range(begin, stop):
-        node = nodes[graph.order[Index(position)]]
-        graph.old_ends[Index(position)] = node.end
-        node.end = larger(nodes[node.previous].end, nodes[node.before].end) + node.work
-
-
-@inline
-def _time(graph: Graph, begin: int, stop: int) -> None:
-    for position in range(begin, stop):
-        op = Signed(graph.order[Index(position)])
-        node, ready = graph.nodes[Index(op)], job_and_machine_there(graph, op)
-        graph.old_ends[Index(position)] = node.end
-        if not graph.ledger.closed:
-            node.end = ready + node.work
-        elif ready != node.ready or position <= graph.ledger.last:
-            node.end = _end(graph, node, ready)
-
-
-@inline
-def _longest_path(graph: Graph, begin: int, stop: int) -> float:
-    longest = -np.inf
-    for position in range(begin, stop):
-        op = graph.order[Index(position)]
-        longest = larger(longest, graph.nodes[op].end + graph.tails[op])
-    return longest
-
-
-@inline
-def commit(graph: Graph) -> None:
-    """Keeps a move that `retime` has passed, and sorts the order again."""
-    ledger, nodes, order = graph.ledger, graph.nodes, graph.order
-    ledger.cost = ledger.new_cost
-    ledger.moved += ledger.more_moved
-    if ledger.objective >= MAX_TARDINESS:
-        _find_tails(graph)
-    position, latest = ledger.first, nodes[order[Index(ledger.first - 1)]].ready
-    while position < ledger.stop or nodes[order[Index(position)]].ready < latest:
-        op = Signed(order[Index(position)])
-        ready = nodes[Index(op)].ready = job_and_machine_there(graph, op)
-        if ready < latest:
-            place = position - 1
-            while nodes[order[Index(place - 1)]].ready > ready:
-                place -= 1
-            _slide(graph, op, place)
-        latest = larger(latest, ready)
-        position += 1
-    ledger.effort += 8 * (position - ledger.first)
 
 
 @inline
@@ -365,20 +178,6 @@ def cost_at(graph: Graph, task: OpenTask, completion: float) -> float:
 
 
 @inline
-def total_cost(graph: Graph) -> float:
-    ledger = graph.ledger
-    total, worst = ledger.settled, -np.inf
-    for op in graph.finals:
-        node = graph.nodes[Index(op)]
-        cost = cost_at(graph, graph.tasks[Index(op)], node.end + node.lag)
-        total += cost
-        if cost > worst:
-            worst, ledger.worst = cost, op
-    ledger.effort += 3 * len(graph.finals)
-    return total if ledger.objective < MAX_TARDINESS else larger(worst, ledger.settled)
-
-
-@inline
 def out_of_order(graph: Graph, op: int) -> int:
     """1 if an earlier schedule had the operation elsewhere, or ahead of the one now before it."""
     node, task = graph.nodes[Index(op)], graph.tasks[Index(op)]
@@ -389,81 +188,13 @@ def out_of_order(graph: Graph, op: int) -> int:
 
 
 @inline
-def _nearness(graph: Graph, task: OpenTask, completion: float) -> float:
-    """What a late job is let off for being nearly on time. A mere count would give no direction."""
-    late, scale = completion - task.due, 4.0 * graph.ledger.mean_duration
-    return 0.7 * task.weight * scale / (scale + late) if late > 0.0 else 0.0
-
-
-@inline
-def _end(graph: Graph, node: Vertex, ready: float) -> float:
-    machine = Signed(node.machine)
-    return finish(graph.timing, machine, opening(graph.timing, machine, ready), node.work)
-
-
-@inline
-def _setup(graph: Graph, op: int) -> float:
+def setup_of(graph: Graph, op: int) -> float:
     node, tasks = graph.nodes[Index(op)], graph.tasks
     centre = Signed(graph.modes[node.mode].centre)
     return setup_time(graph.timing, centre, tasks[node.before].family, tasks[Index(op)].family)
 
 
 @inline
-def _work(graph: Graph, op: int) -> float:
+def work_of(graph: Graph, op: int) -> float:
     duration = graph.modes[graph.nodes[Index(op)].mode].duration
-    return _setup(graph, op) + duration if graph.ledger.has_setups else duration
-
-
-@inline
-def _slide(graph: Graph, op: int, position: int) -> None:
-    nodes, order = graph.nodes, graph.order
-    place = Signed(nodes[Index(op)].position)
-    step = 1 if position > place else -1
-    graph.ledger.effort += abs(position - place)
-    while place != position:
-        other = order[Index(place)] = order[Index(place + step)]
-        nodes[other].position = place
-        place += step
-    order[Index(position)], nodes[Index(op)].position = op, position
-
-
-@inline
-def _link(graph: Graph, op: int, before: int) -> None:
-    node, ahead = graph.nodes[Index(op)], graph.nodes[Index(before)]
-    node.before, node.after = before, ahead.after
-    graph.nodes[ahead.after].before = op
-    ahead.after = op
-
-
-@inline
-def _relink(graph: Graph, op: int, before: int, machine: int, mode: int) -> None:
-    """Three operations get another one before them, and so perhaps another set-up."""
-    ledger, nodes = graph.ledger, graph.nodes
-    node = nodes[Index(op)]
-    touched = (op, Signed(node.after), Signed(nodes[Index(before)].after))
-    if ledger.move_price:
-        for each in touched:
-            ledger.more_moved -= out_of_order(graph, each)
-    nodes[node.before].after, nodes[node.after].before = node.after, node.before
-    _link(graph, op, before)
-    rework = ledger.has_setups or mode != node.mode
-    node.machine, node.mode = machine, mode
-    for each in touched:
-        if each < ledger.operations:
-            other = nodes[Index(each)]
-            ledger.last = max(ledger.last, Signed(other.position))
-            if rework:
-                other.work = _work(graph, each)
-            if ledger.move_price:
-                ledger.more_moved += out_of_order(graph, each)
-
-
-@inline
-def _find_tails(graph: Graph) -> None:
-    nodes, tails = graph.nodes, graph.tails
-    for position in range(graph.ledger.last, 0, -1):
-        op = graph.order[Index(position)]
-        node, task = nodes[op], graph.tasks[op]
-        in_job = larger(task.tail, node.lag + nodes[task.next].work + tails[task.next])
-        tails[op] = larger(in_job, nodes[node.after].work + tails[node.after])
-    graph.ledger.effort += 4 * graph.ledger.last
+    return setup_of(graph, op) + duration if graph.ledger.has_setups else duration

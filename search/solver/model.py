@@ -16,9 +16,9 @@ from gphh.search.solver.graph import (
     OpenTask,
     Relocation,
     Vertex,
-    read_starts,
 )
 from gphh.search.solver.moves import Mix
+from gphh.search.solver.retiming import read_starts
 from gphh.shop.instance import Floats, Ints
 from gphh.shop.schedule import Schedule
 

@@ -13,6 +13,7 @@ import numpy as np
 
 from gphh.engine.jit.compiler import inline
 from gphh.engine.jit.records import Index, Record, Signed
+from gphh.search.solver.editing import relocate
 from gphh.search.solver.graph import (
     ASSEMBLY,
     FINAL,
@@ -22,7 +23,6 @@ from gphh.search.solver.graph import (
     job_there,
     larger,
     mode_on,
-    relocate,
 )
 from gphh.shop.objective import MAX_TARDINESS
 

@@ -19,7 +19,7 @@ from gphh.report.gantt import draw_gantt
 from gphh.report.plan import check_report_path
 from gphh.rules.library import load_rule
 from gphh.shop.objective import Objective
-from gphh.shop.orders import Assumption, Caution, OrderBook, Record
+from gphh.shop.orders import Actuals, Assumption, Caution, OrderBook
 from gphh.shop.outcome import Outcome
 from gphh.shop.scenario import load_scenario
 from gphh.shop.time.timeline import Timeline
@@ -175,8 +175,8 @@ def test_nights_are_drawn_narrow_unless_something_runs():
 def test_work_in_process_is_marked_and_loads_count_from_now():
     nan = np.nan
     start, end, blank = np.array([nan, nan, 8, 9]), np.array([nan, nan, 9, nan]), np.zeros(4, int)
-    record = Record(start, end, "f", np.arange(4), INSTANCE.centre, blank, blank > 0)
-    book = replace(BOOK, record=record).at("2027-03-05 10:00")
+    actuals = Actuals(start, end, "f", np.arange(4), INSTANCE.centre, blank, blank > 0)
+    book = replace(BOOK, actuals=actuals).at("2027-03-05 10:00")
     outcome = Outcome(book, Simulator(book.instance).schedule(load_rule("spt")))
     chart = Chart(outcome, Axis([outcome]))
     assert chart.kind.tolist() == [Kind.LATE, Kind.LATE, Kind.DONE, Kind.ON_TIME]

@@ -11,16 +11,16 @@ from gphh.files.formats.sheet import Sheet
 from gphh.files.options import Hints
 from gphh.files.setups import read_setups
 from gphh.files.shop_file import Shop
+from gphh.files.table.actuals import read_actuals
 from gphh.files.table.centres import Ways, number_centres, one_centre_a_row, report_repeats
 from gphh.files.table.columns import Table
 from gphh.files.table.durations import LENGTHS, work
 from gphh.files.table.headers import FIELDS, TIME_FIELDS, WORK_FIELDS
 from gphh.files.table.jobs import Jobs
 from gphh.files.table.numbers import decimal_mark
-from gphh.files.table.progress import COUNTS, Mask, mark_passed, marked, still_to_do
-from gphh.files.table.record import read_record
 from gphh.files.table.review import review
 from gphh.files.table.routes import in_route_order, name_in
+from gphh.files.table.status import COUNTS, Mask, mark_passed, marked, still_to_do
 from gphh.files.table.times import Times, read_times
 from gphh.files.table.unused import details, job_numbers, tell_family, tell_unused
 from gphh.shop.instance import Floats, Instance, Modes, Setups
@@ -66,7 +66,7 @@ def assemble(
         parent=parent,
         columns=job_numbers(table, job_rows, decimal),
     )
-    record = read_record(table, ways, instance, times, rest, findings)
+    actuals = read_actuals(table, ways, instance, times, rest, findings)
     closures = shop.closures(times.timeline, centres, machines, findings)
     _tell(table, instance, findings)
     texts, roles = details(table, ways.first)
@@ -80,7 +80,7 @@ def assemble(
         due=due,
         timeline=times.timeline,
         notes=tuple(findings.notes),
-        record=record,
+        actuals=actuals,
         on_hand=on_hand if hints.release is None else None,
         details=texts,
         roles=roles,

@@ -20,7 +20,7 @@ from gphh.files.table.numbers import (
     require_number,
     unit_in,
 )
-from gphh.files.table.progress import Mask, share_left
+from gphh.files.table.status import Mask, share_left
 from gphh.shop.instance import Floats
 from gphh.shop.time.timeline import UNITS
 

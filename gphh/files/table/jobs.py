@@ -12,8 +12,8 @@ from gphh.files.formats.sheet import Cell, cell_text
 from gphh.files.options import Hints
 from gphh.files.table.columns import Table, folded
 from gphh.files.table.numbers import convert, parse_number, require_number
-from gphh.files.table.progress import Mask, is_ticked
 from gphh.files.table.routes import name_in
+from gphh.files.table.status import Mask, is_ticked
 from gphh.files.table.times import Times
 from gphh.files.table.vocabulary import ANSWERS, URGENCIES, squashed
 from gphh.shop.instance import Floats, Ints

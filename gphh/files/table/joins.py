@@ -10,10 +10,10 @@ from gphh.files.formats.csv import unguarded
 from gphh.files.formats.sheet import Cell, Sheet, cell_text
 from gphh.files.options import Hints
 from gphh.files.table.columns import Column, Table, folded
+from gphh.files.table.header_row import Header, read_header
 from gphh.files.table.headers import JOB_FIELDS, WORK_FIELDS, meaning_of
-from gphh.files.table.layout import Header, read_header
-from gphh.files.table.progress import GONE, states
 from gphh.files.table.rows import make_table
+from gphh.files.table.status import GONE, states
 from gphh.files.table.vocabulary import squashed
 from gphh.files.table.wide import with_layout
 from gphh.shop.orders import listing

@@ -9,7 +9,7 @@ from gphh.files.options import Hints
 from gphh.files.table.columns import Column, Table, answer
 from gphh.files.table.headers import TIME_FIELDS, WORK_FIELDS, meaning_of
 from gphh.files.table.numbers import unit_in
-from gphh.files.table.progress import is_ticked, states
+from gphh.files.table.status import is_ticked, states
 from gphh.files.table.vocabulary import squashed
 from gphh.shop.orders import Assumption, DueAssumption
 

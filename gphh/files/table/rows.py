@@ -9,13 +9,13 @@ from itertools import accumulate
 from gphh.files.findings import Findings, counted, quoted
 from gphh.files.formats.sheet import Cell, Sheet, candidates, cell_text
 from gphh.files.table.columns import Column, Table, unfinished_note
+from gphh.files.table.header_row import Header, without_side_table
 from gphh.files.table.headers import (
     JOB_FIELDS,
     TIME_FIELDS,
     WORK_FIELDS,
     meaning_of,
 )
-from gphh.files.table.layout import Header, without_side_table
 from gphh.files.table.wide import STATION, unfolded
 from gphh.shop.orders import listing
 

@@ -7,8 +7,8 @@ from gphh.files.formats.sheet import Cell, cell_text
 from gphh.files.table.columns import Column, Table, answer
 from gphh.files.table.headers import TIME_FIELDS
 from gphh.files.table.numbers import parse_number, parse_seconds, unit_in
-from gphh.files.table.progress import GONE, state_of
 from gphh.files.table.routes import name_in
+from gphh.files.table.status import GONE, state_of
 from gphh.rules.syntax.tokens import column_name
 from gphh.shop.instance import Floats, Ints
 

@@ -7,8 +7,8 @@ from dataclasses import replace
 from gphh.files.findings import Findings, counted, quoted
 from gphh.files.formats.sheet import Cell, cell_text
 from gphh.files.table.columns import Column, Table, answer, items
+from gphh.files.table.header_row import Header
 from gphh.files.table.headers import JOB_FIELDS, WORK_FIELDS, meaning_of
-from gphh.files.table.layout import Header
 
 STATION = "station time"
 """The label of a column that holds the times at the centre that its header names."""

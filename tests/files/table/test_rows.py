@@ -153,7 +153,7 @@ def test_a_last_row_without_a_line_break_is_pointed_out():
 def test_a_column_that_was_guessed_wrongly_can_be_left_out():
     text = "job,machine,duration,End\nA,M,1,left\nB,M,1,right\n"
     assert "--column end=" in refusal(text)
-    assert read(text, columns=["end="]).record is None
+    assert read(text, columns=["end="]).actuals is None
 
 
 @pytest.mark.parametrize(

@@ -5,15 +5,15 @@ import numpy as np
 from gphh.files.findings import Findings, counted, quoted
 from gphh.files.table.centres import Ways
 from gphh.files.table.columns import Table
-from gphh.files.table.progress import Mask, marked
+from gphh.files.table.status import Mask, marked
 from gphh.files.table.times import Times
 from gphh.shop.instance import Floats, Instance, Ints
-from gphh.shop.orders import FROM_SCRATCH, Record
+from gphh.shop.orders import FROM_SCRATCH, Actuals
 
 
-def read_record(
+def read_actuals(
     table: Table, ways: Ways, instance: Instance, times: Times, rest: Mask, findings: Findings
-) -> Record | None:
+) -> Actuals | None:
     """None where nothing has begun. `rest` marks the rows whose duration is what is left."""
     blank = np.full(len(table), np.nan)
     starts, ends = (times.moments.get(name, blank) for name in ("start", "end"))
@@ -45,7 +45,7 @@ def read_record(
             f"{table.columns['running']} has {counted(unstarted, 'operation')} running with no "
             "start time: with --now, all that is left of them runs from then."
         )
-    return Record(
+    return Actuals(
         start,
         end,
         column.place,

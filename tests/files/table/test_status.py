@@ -3,7 +3,7 @@ from datetime import datetime
 import pytest
 from order_files import planned, read, refusal, routes, saved, told, warned
 
-from gphh.files.table.progress import state_of
+from gphh.files.table.status import state_of
 
 STATUS = """\
 job,step,machine,hours,due,status
