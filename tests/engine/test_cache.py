@@ -14,12 +14,12 @@ CHECKOUT = Path(__file__).parents[2]
 ANNOUNCEMENT = "Compiling for this machine"
 RANK = """
 import json, numpy as np
-from gphh.search import rollout
+from gphh.search import actions
 
 order = np.zeros(3, np.int64)
-rollout.rank(np.array([5.0, 3.0, 4.0]), order)
-hits = sum(rollout.rank.stats.cache_hits.values())
-print(json.dumps({"result": order.tolist(), "hits": hits, "file": rollout.__file__}))
+actions.rank(np.array([5.0, 3.0, 4.0]), order)
+hits = sum(actions.rank.stats.cache_hits.values())
+print(json.dumps({"result": order.tolist(), "hits": hits, "file": actions.__file__}))
 """
 
 
@@ -105,7 +105,7 @@ def test_code_for_another_processor_is_not_used(install, monkeypatch):
 def test_a_change_in_any_folder_reaches_the_kernels_that_import_it(install, source):
     script = (
         "import json; from gphh.engine.jit.cache import source_digest\n"
-        "print(json.dumps({'digest': source_digest('gphh.search.rollout')}))"
+        "print(json.dumps({'digest': source_digest('gphh.search.actions')}))"
     )
     before = run_together(install, script)
     with (install / source).open("a") as file:
