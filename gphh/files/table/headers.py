@@ -28,6 +28,8 @@ PLACES = {spelling: place for place, spelling in enumerate(WORDS)}
 JOINING = {"id", "no", "nr", "op", "wo", "mo", "wc", "dt"}
 """The only words of two letters that are looked for within a longer one, as in OPNO."""
 UNKNOWN = "?"
+VAGUE = {UNKNOWN, "line", "switch"}
+"""A header with one of these only suggests a field."""
 PIECES = ("piece", "unit", "product", "each", "cycle")
 WHOLES = ("lot", "batch", "job", "order", "operation")
 
@@ -126,9 +128,9 @@ def _read(text: str) -> Meaning:
     known -= {"/", "of"} if known - {"of", "number", "id"} else {"/"}
     if "hourly" in known:
         known.discard("time")
-    field, rank = _field(known - {UNKNOWN}, places)
+    field, rank = _field(known - VAGUE, places)
     meaning = Meaning(field, (number or 0, *rank), field, frozenset(known), unit, number, pieces)
-    return replace(meaning, field="") if UNKNOWN in known else meaning
+    return replace(meaning, field="") if known & VAGUE else meaning
 
 
 def _spellings(tokens: list[str]) -> tuple[str, ...]:

@@ -22,6 +22,7 @@ from gphh.shop.orders import listing
 
 ROUNDED_NAME = re.compile(r"\d[.,]\d+E\+\d\d")
 LABELLED_STEP = re.compile(r"(.{0,40}?)(\d{1,9})")
+OUTLINE_STEP = re.compile(r"\d{1,9}\.[1-9]\d{0,8}")
 NO_PREDECESSOR = ("0", "-1")
 
 Link = tuple[int, int]
@@ -94,18 +95,20 @@ def _by_product(table: Table, findings: Findings) -> Column:
 
 
 def _tell_of_alternatives(table: Table, findings: Findings) -> None:
-    """Rows that share a step and differ in their quantity may be parts of a split lot."""
+    """Rows that share a step may also be parts of a split lot, or lines of one order."""
     jobs, steps = table.columns["job"], table.columns["step"]
     operations = list(zip(jobs.cells, steps.cells, strict=True))
     count = len(set(operations))
     if count == len(operations) or table.columns["machine"].label is None:
         return
-    telling = [each for each in table.others if each.meaning.has("version")]
+    lines = [each for each in table.others if each.meaning.has("line", "lot", "batch")]
+    telling = [*lines, *(each for each in table.others if each.meaning.has("version"))]
     for column in filter(None, [table.columns.get("quantity"), *telling]):
         if len(set(zip(operations, column.spread(operations).cells, strict=True))) > count:
+            cure = column.flag("product") if column in lines else "each its own step"
             findings.warn(
                 f"rows that share a job and a step are alternatives, of which only one is run, "
-                f"although they differ in {column}. To run them all, give each its own step."
+                f"although they differ in {column}. To run them all, give {cure}."
             )
             return
     findings.notes.append("Rows that share a job and a step are alternatives: one of them is run.")
@@ -163,6 +166,8 @@ def _step_keys(table: Table, job: Ints, findings: Findings) -> tuple[Floats, boo
         if varied[0] is not table.columns["step"]:
             table.use("step", varied[0])
         varied[0].report_missing(findings, "step")
+        if outline := _outline(varied[0]):
+            return np.array(varied[0].read(lambda cell: outline.get(cell, np.nan))), True
         plain = any(_number(cell) is not None for cell in varied[0].values)
         return convert(varied[0], partial(_step_number, plain), findings), True
     if not columns:
@@ -185,6 +190,16 @@ def _step_keys(table: Table, job: Ints, findings: Findings) -> tuple[Floats, boo
             f"run one after another; {column.flag('step')} makes them alternatives."
         )
     return rows, False
+
+
+def _outline(column: Column) -> dict[Cell, float]:
+    """The rank of each step where they are numbered as sections are, with 1.10 after 1.9."""
+    if not all(OUTLINE_STEP.fullmatch(str(cell)) for cell in column.values):
+        return {}
+    parts = {cell: list(map(int, str(cell).split("."))) for cell in column.values}
+    if len(set(map(_number, parts))) == len(parts):
+        return {}
+    return {cell: rank for rank, cell in enumerate(sorted(parts, key=parts.__getitem__))}
 
 
 def _number(cell: Cell) -> float | None:

@@ -47,6 +47,8 @@ def tell_unused(table: Table, findings: Findings) -> None:
             findings.notes.append(f"{names} is time already spent, which is not taken off.")
         elif kind == "shop":
             findings.warn(f"{unused}: machines and their hours go in --shop FILE. {quiet}.")
+        elif kind == "switch":
+            findings.warn(f"{unused}: all rows are planned, whatever it says. {quiet}.")
         elif kind == "machine":
             findings.warn(
                 f"{unused}: an operation holds one machine. {first.flag('alternative')} offers it "
@@ -71,6 +73,8 @@ def _subject(column: Column) -> str | None:
         return "operators"
     if meaning.has("material") and meaning.has("date", "status", "release", "required"):
         return "material"
+    if meaning.has("switch") and len(set(column.cells)) == 2 and not meaning.has("time"):
+        return "switch" if numbers <= {0, 1} or all(map(answer, column.values)) else None
     if numbers == {1} or (meaning.has("efficiency") and numbers == {100}):
         return None
     if meaning.has("calendar") or (meaning.has("machine") and meaning.has("count", "quantity")):

@@ -45,6 +45,7 @@ def test_rows_that_share_a_step_are_alternatives():
         ("operation", ("Cut", "Mark"), "A: M 1, N 2", "run one after another"),
         ("qty", (60, 40), "A: M 1 or N 2", "differ in 'qty'"),
         ("routing version", (1, 2), "A: M 1 or N 2", "differ in 'routing version'"),
+        ("Order Line", (1, 2), "A: M 1 or N 2", 'give --column product="Order Line"'),
     ],
 )
 def test_rows_that_share_a_step_and_may_be_no_alternatives(column, cells, route, warning):
@@ -57,3 +58,14 @@ def test_an_order_with_a_route_for_each_product_is_several_jobs():
     book = read("order,item,step,machine,time\nS,Bolt,10,Saw,3\nS,Nut,10,Lathe,5\nT,Nut,10,Saw,1\n")
     assert routes(book) == "S Bolt: Saw 3; S Nut: Lathe 5; T: Saw 1"
     assert "--column product=" in told(book)
+
+
+def test_the_lines_of_an_order_become_jobs_with_the_flag_that_the_warning_names():
+    text = "order,line,step,machine,time\nS,1,10,Saw,3\nS,1,20,Mill,1\nS,2,10,Lathe,5\n"
+    assert routes(read(text, columns={"product": "line"})) == "S 1: Saw 3, Mill 1; S 2: Lathe 5"
+
+
+def test_steps_may_be_numbered_as_sections_are():
+    text = "job,step,machine,time\nA,1.10,Paint,3\nA,1.2,Mill,2\nA,1.1,Saw,1\n"
+    assert routes(read(text)) == "A: Saw 1, Mill 2, Paint 3"
+    assert routes(read(text.replace("1.10", "1.15"))) == "A: Saw 1, Paint 3, Mill 2"

@@ -33,6 +33,13 @@ def test_a_column_that_may_change_the_schedule_is_a_warning(header, cell, advice
     assert read(text.replace(f",{cell}\n", ",0\n")).warnings == ()
 
 
+@pytest.mark.parametrize(("header", "cells"), [("is_active", "10"), ("On Hold", ("", "x"))])
+def test_a_column_that_switches_some_rows_off_is_a_warning(header, cells):
+    text = "job,machine,duration,due,{}\nA,M,1,5,{}\nB,M,1,5,{}\n"
+    assert "all rows are planned" in warned(read(text.format(header, *cells)))
+    assert read(text.format(header, cells[0], cells[0])).warnings == ()
+
+
 def test_other_columns_are_no_warning():
     text = "job,machine,Machine Name,duration,due,Qty,Unit,Setup Cost,Lead Time,Notes\n"
     assert read(text + "A,M,Mill,1,5,1,pcs,20,14,none\n").notes == ()
