@@ -11,6 +11,7 @@ from gphh.api.options.planning import PlannerOptions, PlanOptions
 from gphh.api.plan import prepare
 from gphh.api.scheduled import Booking, LateJob, booking_fields, late_job
 from gphh.errors import GphhError
+from gphh.files.formats.frame import Frame
 from gphh.files.options import OrderOptions
 from gphh.progress import Progress, silent
 from gphh.report.words import counted, worked
@@ -140,7 +141,7 @@ class Dispatch:
 def dispatch(
     rule: RuleLike | None = None,
     *,
-    orders: PathLike | OrderBook,
+    orders: PathLike | Frame | OrderBook,
     now: MomentLike,
     routing: RuleLike | None = None,
     why: bool = False,
@@ -152,8 +153,8 @@ def dispatch(
 
     Args:
         rule: A library name, a path or a formula. By default, the general rule that suits the shop.
-        orders: An order table. Rows with a start and an end are done, and those with only a start
-            are running.
+        orders: An order table or a DataFrame. Rows with a start and an end are done, and those with
+            only a start are running.
         now: A number or a date, as the orders' times are, or "now". Later releases are left out.
         routing: How an operation picks among its centres, in place of the rule's own way.
         why: Whether to give a sentence on each choice.

@@ -27,6 +27,8 @@ LONGEST_STRETCH, SHORTEST_STRETCH = 1.5e8, 3e6
 SHORTEST_SPAN = 500
 LOADING_EFFORT = 100
 """For each operation, to build a graph."""
+COMPACTING_EFFORT, MOST_COMPACTING = 20_000, 50_000_000
+"""For each operation, and in all."""
 
 SUM_MIX = Mix.single(anywhere=0.6, job=0.08, machine=0.4, further=0.55, exchange=0.5, overtaken=0.5)
 MAXIMUM_MIX = Mix.single(machine=0.5, block=0.7, further=0.45, exchange=0.35, overtaken=0.4)
@@ -56,6 +58,15 @@ class Annealer:
         for to_come in range(max(int(coolings / chains), 1), 0, -1):
             end = 1.0 - (1.0 - budget.share) * (to_come - 1) / to_come
             yield from self._cool(end, [self._start] * chains, spans)
+
+    def compacted(self) -> Ints:
+        """`best` with idle time filled. Annealing scatters the operations that cost nothing."""
+        model, now = self.model, self.best.copy()
+        graph, effort = model.graph(), min(COMPACTING_EFFORT * model.size, MOST_COMPACTING)
+        graph.ledger["bound"] = -np.inf
+        stretch = Stretch(effort, 0.0, 0.0, model.move_price, 1, model.size + 1)
+        anneal(graph, Mix.single(gap=1.0, anywhere=1.0), stretch, now, now.copy())
+        return now
 
     def _cool(self, end: float, chains: list[Ints], spans: int) -> Iterator[None]:
         """One cooling, which ends when this share of the budget is spent."""

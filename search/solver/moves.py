@@ -13,6 +13,7 @@ import numpy as np
 
 from gphh.engine.jit.compiler import inline
 from gphh.engine.jit.records import Index, Record, Signed
+from gphh.engine.timing import finish, opening, setup_time
 from gphh.search.solver.editing import relocate
 from gphh.search.solver.graph import (
     ASSEMBLY,
@@ -23,6 +24,7 @@ from gphh.search.solver.graph import (
     job_there,
     larger,
     mode_on,
+    setup_of,
 )
 from gphh.shop.objective import MAX_TARDINESS
 
@@ -38,6 +40,7 @@ LONGEST_LEAP = 40.0
 class Mix(Record):
     """The chances of each kind of move."""
 
+    gap: float  # an operation goes forward, into a time when its machine is idle
     anywhere: float  # it starts from any operation, and not from a critical one
     job: float  # a whole job moves
     machine: float  # an operation that has a choice changes its machine
@@ -110,7 +113,9 @@ def make_move(graph: Graph, mix: Mix, length: int, low: int, high: int) -> bool:
     task, dice = graph.tasks[Index(op)], random(graph)
     flexible = task.stop_mode - task.first_mode > 1 or graph.modes[task.first_mode].machines > 1
     spread = 1.5 * random(graph) if random(graph) < mix.overtaken else -1.0
-    if dice < mix.job:
+    if dice >= 1.0 - mix.gap:
+        shift, spread = _fill_gap(graph, op), -1.0
+    elif dice < mix.job:
         shift, spread = _move_job(graph, op), 1.0 + 1.5 * random(graph)
     elif flexible and dice < mix.job + mix.machine:
         shift = _change_machine(graph, mix, op)
@@ -193,6 +198,26 @@ def _move_job(graph: Graph, op: int) -> Shift:
     time = nodes[op].ready + step * ledger.mean_duration * math.pow(LONGEST_LEAP, random(graph))
     position = _position_at(graph, op, time)
     return Shift(op, position, Signed(nodes[op].machine), time, NOBODY, whole)
+
+
+@inline
+def _fill_gap(graph: Graph, op: int) -> Shift:
+    """An operation takes the first idle time that it fits in without an added set-up."""
+    nodes, tasks, timing = graph.nodes, graph.tasks, graph.timing
+    machine, mode, family = Signed(nodes[op].machine), graph.modes[nodes[op].mode], tasks[op].family
+    ready, chosen, centre = job_there(graph, op), op, Signed(mode.centre)
+    other = Signed(nodes[op].before)
+    while other < graph.ledger.operations and nodes[other].ready > ready:
+        before = Signed(nodes[other].before)
+        start = opening(timing, machine, larger(ready, nodes[before].end))
+        if finish(timing, machine, start, mode.duration) <= nodes[other].ready:
+            changes = setup_time(timing, centre, tasks[before].family, family)
+            changes += setup_time(timing, centre, family, tasks[other].family)
+            chosen = other if changes <= setup_of(graph, other) else chosen
+        other = before
+        graph.ledger.effort += 8
+    position = Signed(nodes[chosen].position)
+    return Shift(NOBODY if chosen == op else op, position, machine, ready, NOBODY, False)
 
 
 @inline

@@ -105,7 +105,7 @@ class Solver:
     def best(self) -> tuple[Schedule, int | None]:
         """The schedule to give, and how many operations it moves."""
         model, anchor = self.model, self.anchor
-        found = self._annealer.best if self._annealer else self._start()
+        found = self._annealer.compacted() if self._annealer else self._start()
         schedules = [model.schedule(found), self.by_the_clock(self.rules.best)]
         if anchor is None:
             return min(schedules, key=model.cost), None

@@ -1,6 +1,7 @@
 """Whole searches, against exhaustive search and the independent checker."""
 
 import math
+from collections import defaultdict
 from dataclasses import replace
 
 import numpy as np
@@ -151,3 +152,16 @@ def test_new_orders_are_fitted_in_with_few_moves():
     assert run.planned == shop.routes[36]
     assert run.moved <= 0.1 * run.planned
     assert run.best.objective <= 1.03 * first.objective
+
+
+def test_no_machine_stands_idle_while_a_job_that_would_fit_is_waiting():
+    shop = random_shop(4, jobs=30, centres=6, most_machines=1)
+    due = shop.due + 1000 * (np.arange(30) % 3 > 0)
+    shop = replace(shop, due=due, duration=shop.duration + 1)
+    plan = FeasibilityChecker(solved(shop, SPT).best, no_slack=True)
+    free, gaps = defaultdict(float), defaultdict(list)
+    for o in sorted(plan.operations, key=plan.start.__getitem__):
+        centre, takes = plan.centre[o], plan.end[o] - plan.start[o]
+        assert all(max(since, plan.ready(o)) + takes > until for since, until in gaps[centre])
+        gaps[centre].append((free[centre], plan.start[o]))
+        free[centre] = plan.end[o]
