@@ -5,10 +5,10 @@ from typing import Unpack
 
 import numpy as np
 
-from gphh.files.findings import counted
 from gphh.files.formats.frame import Frame
 from gphh.files.options import OrderOptions
 from gphh.files.read import examine
+from gphh.phrases import counted
 from gphh.shop.instance import Floats, Instance
 from gphh.shop.orders import Assumption, Caution, OrderBook, Problem
 from gphh.storage import PathLike

@@ -13,13 +13,14 @@ from gphh.api.scheduled import Booking, LateJob, booking_fields, late_job
 from gphh.errors import GphhError
 from gphh.files.formats.frame import Frame
 from gphh.files.options import OrderOptions
+from gphh.phrases import counted, listing
 from gphh.progress import Progress, silent
-from gphh.report.words import counted, worked
+from gphh.report.words import worked
 from gphh.rules.library import AnyRule, RuleLike
 from gphh.rules.rule import Rule
 from gphh.rules.wording import why_before
 from gphh.search.dispatch import Advice, Valuation, advise
-from gphh.shop.orders import OrderBook, listing
+from gphh.shop.orders import OrderBook
 from gphh.shop.outcome import Outcome
 from gphh.shop.time.timeline import Moment, MomentLike
 from gphh.storage import PathLike

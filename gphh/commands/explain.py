@@ -11,6 +11,7 @@ import click
 from gphh.commands.arguments import RuleCommand, shortened
 from gphh.commands.console import note, progress_display, say, say_json, say_table
 from gphh.commands.options import json_option, routing_option, seed_option, source_options
+from gphh.phrases import counted
 
 if TYPE_CHECKING:
     from gphh.api.explain import Analysis, Explanation
@@ -79,7 +80,6 @@ def _say_explanation(result: Explanation, formula: str | None) -> None:
 def _say_analysis(
     question: str, analysis: Analysis, result: Explanation, words: dict[str, str]
 ) -> None:
-    from gphh.report.words import counted
 
     if not analysis.decisions:
         say(f"\n{question}: there is never a choice.")

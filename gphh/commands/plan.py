@@ -14,6 +14,7 @@ from gphh.commands.scheduled import (
     say_scheduled,
     say_written,
 )
+from gphh.phrases import counted
 
 JSON_KEYS = (
     "objective",
@@ -44,7 +45,6 @@ def command(rule: str | None, as_json: bool, **options: Any) -> None:
     Without --scenario or --orders the rule runs on its own scenario, or else on wt095.
     """
     from gphh.api.plan import plan
-    from gphh.report.words import counted
 
     with progress_display("Planning") as progress:
         result = plan(rule, progress=progress, **options)

@@ -9,6 +9,7 @@ import click
 
 from gphh.commands.console import note, say, say_table
 from gphh.commands.flags import Command, together
+from gphh.phrases import counted
 
 if TYPE_CHECKING:
     from gphh.api.scheduled import Scheduled
@@ -42,7 +43,7 @@ now_option: Callable[[Command], Command] = click.option(
 
 def say_scheduled(result: Scheduled) -> None:
     """The result beside the rule alone and, for an order file, the late orders."""
-    from gphh.report.words import counted, score
+    from gphh.report.words import score
 
     outcome = result._outcome
     book, objective = outcome.book, outcome.instance.objective

@@ -4,7 +4,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from gphh.errors import GphhError
-from gphh.shop.orders import Assumption, Caution, Problem, listing
+from gphh.phrases import listing
+from gphh.shop.orders import Assumption, Caution, Problem
 
 QUOTED_LENGTH = 60
 
@@ -51,10 +52,6 @@ def quoted(value: object) -> str:
     """A cell for a message: cut short, and with control characters spelled out."""
     text = f"{value:.15g}" if isinstance(value, float) else str(value)
     return repr(text if len(text) <= QUOTED_LENGTH else text[:QUOTED_LENGTH] + "…")
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def quoted_list(values: Iterable[object], most: int = 5) -> str:

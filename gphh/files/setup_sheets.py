@@ -6,12 +6,13 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import NamedTuple
 
-from gphh.files.findings import Unreadable, counted, quoted
+from gphh.files.findings import Unreadable, quoted
 from gphh.files.formats.csv import unguarded
 from gphh.files.formats.sheet import TITLE_ROWS, Cell, Sheet, cell_text
 from gphh.files.table.columns import folded
 from gphh.files.table.headers import meaning_of, unit_of
 from gphh.files.table.vocabulary import squashed
+from gphh.phrases import counted
 
 # These are matched against text without case, accents, spaces and punctuation.
 SETUP = "setup|changeover|rue?st|changement|reglage|cambio|preparacion|换型|换模|换线|切换|准备"

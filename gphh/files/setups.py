@@ -7,15 +7,15 @@ import numpy as np
 
 from gphh.errors import suggestion
 from gphh.files import limits
-from gphh.files.findings import Findings, Unreadable, counted, quoted
+from gphh.files.findings import Findings, Unreadable, quoted
 from gphh.files.formats.sheet import Cell, Sheet
 from gphh.files.setup_sheets import Change, setup_sheet
 from gphh.files.shop_file import Shop
 from gphh.files.table.columns import Column, folded
 from gphh.files.table.headers import unit_of
 from gphh.files.table.numbers import BadCell, convert, decimal_mark, parse_seconds, require_number
+from gphh.phrases import counted, listing
 from gphh.shop.instance import Floats, Setups
-from gphh.shop.orders import listing
 from gphh.shop.time.timeline import UNITS
 
 

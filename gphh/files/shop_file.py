@@ -12,9 +12,10 @@ import numpy as np
 from gphh.errors import check_number, suggestion
 from gphh.files import limits
 from gphh.files.calendars import read_calendar
-from gphh.files.findings import Findings, Unreadable, counted, quoted
+from gphh.files.findings import Findings, Unreadable, quoted
 from gphh.files.formats.toml import Entry, read_toml
 from gphh.files.table.columns import folded
+from gphh.phrases import counted
 from gphh.shop.instance import Ints
 from gphh.shop.time.calendar import DAY, Calendar
 from gphh.shop.time.closures import Closures, Downtime

@@ -4,7 +4,8 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from gphh.errors import GphhError
-from gphh.report.words import counted, score, shortened
+from gphh.phrases import counted
+from gphh.report.words import score, shortened
 from gphh.rules.library import AnyRule
 from gphh.shop.outcome import Outcome
 from gphh.storage import PathLike, check_writable, write_atomically

@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gphh import __version__
+from gphh.phrases import counted
 from gphh.report.chart import LEGEND, Axis, Chart, Kind
 from gphh.report.pages import render
 from gphh.report.words import (
-    counted,
     day,
     deadline,
     machine_name,

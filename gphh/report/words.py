@@ -15,10 +15,6 @@ def figure(value: float) -> str:
     return f"{value:.1f}".removesuffix(".0") if abs(value) >= 10 else f"{value:.3g}"
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
-
-
 def spoken(amount: float, unit: str | None, *, working: bool = False) -> str:
     """A span of time, such as "3 h 20 min" or "14 days". Without a unit, it stays a number.
 

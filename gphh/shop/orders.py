@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gphh.errors import GphhError
+from gphh.phrases import listing
 from gphh.shop.instance import Floats, Instance, Ints, WorkInProcess
 from gphh.shop.objective import Objective
 from gphh.shop.schedule import Schedule
@@ -287,12 +288,6 @@ class OrderBook:
                 ("start", actuals.start) if actuals.start[at] > now else ("end", actuals.end)
             )
             yield at, f"the {name}, {text(times[at])}, is after --now, {text(now)}"
-
-
-def listing(items: Sequence[object], most: int = 5) -> str:
-    """The first few of `items`, and how many more there are."""
-    more = f" and {len(items) - most:,} more" if len(items) > most else ""
-    return ", ".join(map(str, items[:most])) + more
 
 
 def summary(problems: Sequence[Problem]) -> str:

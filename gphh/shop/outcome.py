@@ -7,8 +7,9 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from gphh.phrases import listing
 from gphh.shop.instance import Floats, Ints
-from gphh.shop.orders import OrderBook, listing
+from gphh.shop.orders import OrderBook
 from gphh.shop.schedule import Schedule
 from gphh.shop.time.calendar import Spans
 from gphh.shop.time.timeline import Moment

@@ -5,10 +5,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import TypeVar
 
-from gphh.files.findings import Unreadable, counted
+from gphh.files.findings import Unreadable
 from gphh.files.formats.sheet import Cell
 from gphh.files.table.columns import Column, Table
-from gphh.shop.orders import listing
+from gphh.phrases import counted, listing
 
 NUMBER = re.compile(r"-?\d+(\.\d*)?", re.ASCII)
 

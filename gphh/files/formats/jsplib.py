@@ -4,12 +4,12 @@ import re
 from collections.abc import Callable, Iterable
 from itertools import islice
 
-from gphh.files.findings import Findings, Unreadable, counted, quoted
+from gphh.files.findings import Findings, Unreadable, quoted
 from gphh.files.formats import fjs
 from gphh.files.formats.benchmark import Line, Operations, choose_instance
 from gphh.files.formats.sheet import TITLE_ROWS
 from gphh.files.table.columns import Column, Table, unfinished_note
-from gphh.shop.orders import listing
+from gphh.phrases import counted, listing
 
 SIZE = re.compile(r"\d{1,9}\s+\d{1,9}(\s+[\d.]+){0,4}|\d{1,9}\s+\d{1,9}\s+\d+,\d+", re.ASCII)
 NAMED = re.compile(r"instance\s+(\S+)")

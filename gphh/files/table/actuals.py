@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from gphh.files.findings import Findings, counted, quoted
+from gphh.files.findings import Findings, quoted
 from gphh.files.table.centres import Ways
 from gphh.files.table.columns import Table
 from gphh.files.table.status import Mask, marked
 from gphh.files.table.times import Times
+from gphh.phrases import counted
 from gphh.shop.instance import Floats, Instance, Ints
 from gphh.shop.orders import FROM_SCRATCH, Actuals
 

@@ -6,7 +6,7 @@ from dataclasses import astuple
 import numpy as np
 
 from gphh.files import limits
-from gphh.files.findings import Findings, Unreadable, counted
+from gphh.files.findings import Findings, Unreadable
 from gphh.files.formats.sheet import Sheet
 from gphh.files.options import Hints
 from gphh.files.setups import read_setups
@@ -23,6 +23,7 @@ from gphh.files.table.routes import in_route_order, name_in
 from gphh.files.table.status import COUNTS, Mask, mark_passed, marked, still_to_do
 from gphh.files.table.times import Times, read_times
 from gphh.files.table.unused import details, job_numbers, tell_family, tell_unused
+from gphh.phrases import counted
 from gphh.shop.instance import Floats, Instance, Modes, Setups
 from gphh.shop.orders import OrderBook
 

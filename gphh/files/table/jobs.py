@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from gphh.files.findings import Findings, Unreadable, counted, quoted, quoted_list
+from gphh.files.findings import Findings, Unreadable, quoted, quoted_list
 from gphh.files.formats.sheet import Cell, cell_text
 from gphh.files.options import Hints
 from gphh.files.table.columns import Table, folded
@@ -16,8 +16,9 @@ from gphh.files.table.routes import name_in
 from gphh.files.table.status import Mask, is_ticked
 from gphh.files.table.times import Times
 from gphh.files.table.vocabulary import ANSWERS, URGENCIES, squashed
+from gphh.phrases import counted, listing
 from gphh.shop.instance import Floats, Ints
-from gphh.shop.orders import DueAssumption, StartAssumption, listing
+from gphh.shop.orders import DueAssumption, StartAssumption
 
 DUE_FACTOR = 1.5
 LAST_END = datetime(9000, 1, 1)

@@ -16,7 +16,7 @@ from gphh.files.table.rows import make_table
 from gphh.files.table.status import GONE, states
 from gphh.files.table.vocabulary import squashed
 from gphh.files.table.wide import with_layout
-from gphh.shop.orders import listing
+from gphh.phrases import listing
 
 HEADERS_SHOWN = 20
 OWN_SHEETS = ["Schedule", "Jobs", "Lists"]

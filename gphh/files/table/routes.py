@@ -17,8 +17,8 @@ from gphh.files.formats.csv import unguarded
 from gphh.files.formats.sheet import Cell, cell_text
 from gphh.files.table.columns import Column, Table, folded, items, narrow
 from gphh.files.table.numbers import BadCell, convert, parse_number, reference
+from gphh.phrases import listing
 from gphh.shop.instance import Floats, Ints
-from gphh.shop.orders import listing
 
 ROUNDED_NAME = re.compile(r"\d[.,]\d+E\+\d\d")
 LABELLED_STEP = re.compile(r"(.{0,40}?)(\d{1,9})")

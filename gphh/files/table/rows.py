@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from itertools import accumulate
 
-from gphh.files.findings import Findings, counted, quoted
+from gphh.files.findings import Findings, quoted
 from gphh.files.formats.sheet import Cell, Sheet, candidates, cell_text
 from gphh.files.table.columns import Column, Table, unfinished_note
 from gphh.files.table.header_row import Header, without_side_table
@@ -17,7 +17,7 @@ from gphh.files.table.headers import (
     meaning_of,
 )
 from gphh.files.table.wide import STATION, unfolded
-from gphh.shop.orders import listing
+from gphh.phrases import counted, listing
 
 TIME_OF_DAY = re.compile(r"\d\d?:\d\d[\d:.]*(\s*[ap]m)?|", re.IGNORECASE)
 DITTO = {'"', "〃", "''"}

@@ -6,12 +6,13 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
-from gphh.files.findings import Findings, Unreadable, column_flag, counted, quoted, quoted_list
+from gphh.files.findings import Findings, Unreadable, column_flag, quoted, quoted_list
 from gphh.files.formats.sheet import Cell, cell_text
 from gphh.files.table.columns import Column, Table, answer
 from gphh.files.table.headers import JOB_FIELDS
 from gphh.files.table.numbers import convert, count, reference
 from gphh.files.table.vocabulary import STATES, squashed
+from gphh.phrases import counted
 from gphh.shop.instance import Floats
 
 ORDER = ("open", "unknown", "held", "running", "finished", "cancelled")

@@ -4,11 +4,12 @@ import re
 from collections import Counter
 from dataclasses import replace
 
-from gphh.files.findings import Findings, counted, quoted
+from gphh.files.findings import Findings, quoted
 from gphh.files.formats.sheet import Cell, cell_text
 from gphh.files.table.columns import Column, Table, answer, items
 from gphh.files.table.header_row import Header
 from gphh.files.table.headers import JOB_FIELDS, WORK_FIELDS, meaning_of
+from gphh.phrases import counted
 
 STATION = "station time"
 """The label of a column that holds the times at the centre that its header names."""
