@@ -83,7 +83,8 @@ def _operations_sheet(headers: list[Header], files: list[str], hints: Hints) -> 
     if len(fit) > 1:
         first, second = (each.sheet for each in fit[:2])
         advice = "choose with --sheet NAME" if first.name else "leave out --operations"
-        raise Unreadable(first.place, None, f"{second.place} holds operations too; {advice}")
+        other = f"sheet {second.name}" if first.name and not files[1:] else second.place
+        raise Unreadable(first.place, None, f"{other} holds operations too; {advice}")
     if fit:
         return fit[0]
     _check_named(headers, hints)
