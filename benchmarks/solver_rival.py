@@ -1,14 +1,11 @@
-"""An instance solved by CP-SAT, through PyJobShop.
-
-Two things are in its favour: building the model is not timed, and a machine may set up before the
-job is there.
-"""
+"""An instance solved by CP-SAT, through PyJobShop. Building the model is not timed."""
 
 import math
 from itertools import pairwise, permutations
 
 import numpy as np
-from pyjobshop import Model, SolveStatus
+from pyjobshop import Model, ProblemData, SolveStatus
+from pyjobshop.solvers.ortools import CPModel
 
 from gphh.shop.instance import Instance
 from gphh.shop.objective import Objective
@@ -27,7 +24,10 @@ def cp_sat(instance: Instance, seconds: float, workers: int) -> str:
         return "needs whole numbers"
     if instance.setups and (np.bincount(modes.centre) ** 2).sum() > MOST_PAIRS:
         return "too large"
-    result = _model(instance).solve(time_limit=seconds, num_workers=workers, display=False)
+    data = _model(instance).data()
+    model = CPModel(data)
+    _set_up_once_there(model, data)
+    result = model.solve(time_limit=seconds, num_workers=workers)
     if not math.isfinite(result.objective):
         return "none"
     return f"{result.objective:,.0f}" + "*" * (result.status is SolveStatus.OPTIMAL)
@@ -55,3 +55,15 @@ def _model(instance: Instance) -> Model:
     makespan = instance.objective is Objective.MAKESPAN
     model.set_objective(weight_makespan=int(makespan), weight_total_tardiness=int(not makespan))
     return model
+
+
+def _set_up_once_there(model: CPModel, data: ProblemData) -> None:
+    """PyJobShop would let a machine set up before the job has come, which is an easier problem."""
+    tasks, sequences = model.variables.task_vars, model.variables.sequence_vars
+    there = {}
+    for job in data.jobs:
+        there[job.tasks[0]] = job.release_date
+        there |= {then: tasks[first].end for first, then in pairwise(job.tasks)}
+    for machine, first, then, time in data.constraints.setup_times:
+        follows = sequences[machine].arcs[first, then]
+        model.model.add(there[then] + time <= tasks[then].start).only_enforce_if(follows)
