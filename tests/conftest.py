@@ -22,9 +22,10 @@ def pytest_xdist_setupnodes():
 
 
 @pytest.fixture(scope="session")
-def compiled_kernels():
+def compiled_kernels(pytestconfig):
     """For tests whose own processes must find the kernels on disk."""
-    compile_kernels()
+    if not hasattr(pytestconfig, "workerinput"):
+        compile_kernels()
 
 
 @pytest.fixture(autouse=True)

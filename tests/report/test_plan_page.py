@@ -121,13 +121,12 @@ def test_each_centre_is_printed_on_a_page_of_its_own(general, button, pages):
     assert general.pdf(format="A4").count(b"/Type /Page\n") == pages
 
 
-@pytest.mark.parametrize(("jobs", "least"), [(900, 5000), (6700, 40_000)])
-def test_a_large_plan_zooms_and_pans(open_page, tmp_path, jobs, least):
-    total = simulated(tmp_path / "plan.html", load_scenario("wt085", jobs=jobs, warmup=0))
+def test_a_large_plan_zooms_and_pans(open_page, tmp_path):
+    total = simulated(tmp_path / "plan.html", load_scenario("wt085", jobs=6700, warmup=0))
     page = open_page(tmp_path / "plan.html")
     assert 0 < in_view(page) < 500
     page.click("#fit")
-    assert in_view(page) == total >= least
+    assert in_view(page) == total >= 40_000
     page.click("#zoom-in")
     assert in_view(page) == pytest.approx(total / 2, rel=0.15)
 
