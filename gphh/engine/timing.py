@@ -74,7 +74,31 @@ def opening(timing: Timing, machine: int, time: float) -> float:
 @inline
 def finish(timing: Timing, machine: int, start: float, work: float) -> float:
     """When `work` ends that begins at `start`, an instant at which the machine is open."""
-    window, end = _next_window(timing, machine, start), start + work
+    return _finish(timing, _next_window(timing, machine, start), start, work)
+
+
+@inline
+def finish_near(
+    timing: Timing, machine: int, ready: float, work: float, guess: int
+) -> tuple[float, int]:
+    """When `work` ends that begins at the `opening` from `ready` on, and the next `guess`.
+
+    That is a window. Where it is still the machine's next one, there is no need to search.
+    """
+    first, stop = timing.windows[machine, 0], timing.windows[machine, 1]
+    if not (
+        first <= guess < stop
+        and ready < timing.closes[guess]
+        and (guess == first or timing.opens[guess - 1] <= ready)
+    ):
+        ready = opening(timing, machine, ready)
+        guess = _next_window(timing, machine, ready)
+    return _finish(timing, guess, ready, work), guess
+
+
+@inline
+def _finish(timing: Timing, window: int, start: float, work: float) -> float:
+    end = start + work
     while end - timing.closes[window] > ROUNDING * abs(end):
         end = timing.opens[window] + (end - timing.closes[window])
         window += 1

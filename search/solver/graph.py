@@ -39,6 +39,7 @@ class Vertex(Record):
     position: Index  # in the order
     flags: Index
     mode: Index
+    window: Index  # the machine's next closed one, when the node was last timed
 
 
 class OpenTask(Record):

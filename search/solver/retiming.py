@@ -6,7 +6,7 @@ import numpy as np
 
 from gphh.engine.jit.compiler import inline, kernel
 from gphh.engine.jit.records import Index, Signed
-from gphh.engine.timing import finish, opening
+from gphh.engine.timing import finish_near, opening
 from gphh.search.solver.editing import link, slide
 from gphh.search.solver.graph import (
     FINAL,
@@ -27,6 +27,8 @@ from gphh.shop.objective import LATE_JOBS, MAX_TARDINESS
 
 STRIDE = 16
 """Operations that are retimed between two looks at whether to go on."""
+CALENDAR_EFFORT = 14
+"""What it adds to the effort of timing an operation that machines may be closed."""
 
 
 @inline
@@ -123,10 +125,7 @@ def _time(graph: Graph, begin: int, stop: int) -> None:
         op = Signed(graph.order[Index(position)])
         node, ready = graph.nodes[Index(op)], job_and_machine_there(graph, op)
         graph.old_ends[Index(position)] = node.end
-        if not graph.ledger.closed:
-            node.end = ready + node.work
-        elif ready != node.ready or position <= graph.ledger.last:
-            node.end = _end(graph, node, ready)
+        node.end = _end(graph, node, ready) if graph.ledger.closed else ready + node.work
 
 
 @inline
@@ -183,8 +182,10 @@ def _nearness(graph: Graph, task: OpenTask, completion: float) -> float:
 
 @inline
 def _end(graph: Graph, node: Vertex, ready: float) -> float:
-    machine = Signed(node.machine)
-    return finish(graph.timing, machine, opening(graph.timing, machine, ready), node.work)
+    machine, window = Signed(node.machine), Signed(node.window)
+    graph.ledger.effort += CALENDAR_EFFORT * graph.ledger.closed
+    end, node.window = finish_near(graph.timing, machine, ready, node.work, window)
+    return end
 
 
 @inline
