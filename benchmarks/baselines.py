@@ -17,6 +17,8 @@ from gphh.shop.instance import Instance
 
 sys.path.append(str(CHECKOUT / "tests/support"))
 import oracle
+import oracle_jobs
+import oracle_rules
 
 Way = Callable[[Instance, Rule], float]
 """Schedules an instance by a rule, and returns the objective."""
@@ -33,7 +35,7 @@ def by_deap(instance: Instance, rule: Rule) -> float:
     names = {symbol: f"operator{index}" for index, symbol in enumerate(ARITY)}
     primitives = gp.PrimitiveSet("rule", len(used))
     for symbol, name in names.items():
-        primitives.addPrimitive(oracle.OPERATORS[symbol], ARITY[symbol], name=name)
+        primitives.addPrimitive(oracle_rules.OPERATORS[symbol], ARITY[symbol], name=name)
 
     def call(node: Node) -> str:
         if node.args:
@@ -41,8 +43,8 @@ def by_deap(instance: Instance, rule: Rule) -> float:
         return repr(node.value) if node.symbol == NUMBER else f"ARG{used.index(node.symbol)}"
 
     function = gp.compile(gp.PrimitiveTree.from_string(call(rule.formula), primitives), primitives)
-    features = [oracle.FEATURES[name] for name in used]
-    choose = oracle.lowest(lambda shop, op: function(*[each(shop, op) for each in features]))
+    features = [oracle_rules.FEATURES[name] for name in used]
+    choose = oracle_rules.lowest(lambda shop, op: function(*[each(shop, op) for each in features]))
     return oracle.Shop(instance).run(choose).objective
 
 
@@ -51,7 +53,7 @@ def by_job_shop_lib(instance: Instance, rule: Rule) -> float:
     from job_shop_lib import JobShopInstance, Operation
     from job_shop_lib.dispatching.rules import DispatchingRuleSolver
 
-    jobs = oracle.jobs_of(instance)
+    jobs = oracle_jobs.jobs_of(instance)
     routes = [[Operation(op.centre, op.duration, job.release) for op in job.route] for job in jobs]
     solver = DispatchingRuleSolver(
         lambda dispatcher: min(

@@ -4,6 +4,7 @@ import random
 
 import numpy as np
 import oracle
+import oracle_rules
 import pytest
 from scipy import stats
 from shops import PARTS, SHAPES, mixed_shop, random_rule, random_shop, shop_of, under_way
@@ -40,15 +41,15 @@ def at_each_choice(instance, inspect):
 
 
 def test_the_oracle_defines_every_feature():
-    assert set(FEATURES) == {*oracle.FEATURES, "RANDOM"}
+    assert set(FEATURES) == {*oracle_rules.FEATURES, "RANDOM"}
 
 
-@pytest.mark.parametrize("name", oracle.FEATURES)
+@pytest.mark.parametrize("name", oracle_rules.FEATURES)
 def test_a_feature_equals_its_definition(name):
     rule, seen = Rule(Node(name), route=Node(name)), set()
 
     def inspect(values, shop, queue):
-        expected = [oracle.FEATURES[name](shop, operation) for operation in queue]
+        expected = [oracle_rules.FEATURES[name](shop, operation) for operation in queue]
         assert values(program).tolist() == pytest.approx(expected, abs=1e-9)
         seen.update(expected)
 
@@ -60,13 +61,13 @@ def test_a_feature_equals_its_definition(name):
 
 
 def test_only_times_are_rescaled_to_the_mean_time():
-    rules = {name: Rule(Node(name), mean_time=10.0) for name in oracle.FEATURES}
+    rules = {name: Rule(Node(name), mean_time=10.0) for name in oracle_rules.FEATURES}
     programs = {name: assemble(rule, CROWDED) for name, rule in rules.items()}
 
     def inspect(values, shop, queue):
         for name, program in programs.items():
-            scale = 10 / 2.5 if name in oracle.TIMES else 1
-            expected = [scale * oracle.FEATURES[name](shop, operation) for operation in queue]
+            scale = 10 / 2.5 if name in oracle_rules.TIMES else 1
+            expected = [scale * oracle_rules.FEATURES[name](shop, operation) for operation in queue]
             assert values(program).tolist() == expected, name
 
     at_each_choice(CROWDED, inspect)
@@ -95,9 +96,9 @@ def test_recorded_decisions_replay_as_the_run_made_them():
     rule, other, queues = load_rule("PT/W - WKR/8"), load_rule("exp(-NINQ) * SL / WAHEAD"), []
 
     def choose(shop, queue):
-        features = [{n: f(shop, each) for n, f in oracle.FEATURES.items()} for each in queue]
-        queues.append([oracle.value(other.formula, each) for each in features])
-        return oracle.following(rule)(shop, queue)
+        features = [{n: f(shop, each) for n, f in oracle_rules.FEATURES.items()} for each in queue]
+        queues.append([oracle_rules.value(other.formula, each) for each in features])
+        return oracle_rules.following(rule)(shop, queue)
 
     oracle.Shop(CROWDED).run(choose)
     decisions = record_decisions(CROWDED, rule, count=10_000)

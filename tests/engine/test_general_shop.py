@@ -5,6 +5,7 @@ from dataclasses import replace
 import checker
 import numpy as np
 import oracle
+import oracle_rules
 import pytest
 from shops import (
     PARTS,
@@ -167,7 +168,7 @@ def test_routing_decisions_are_recorded_apart():
 
     def choose(shop, queue):
         seen.extend(shop.work_queued(each) for each in queue if shop.routing)
-        return oracle.following(SPT)(shop, queue)
+        return oracle_rules.following(SPT)(shop, queue)
 
     oracle.Shop(instance).run(choose)
     decisions = record_decisions(instance, SPT, count=1000, routing=True)

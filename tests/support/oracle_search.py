@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from statistics import fmean
 
 import oracle
+import oracle_rules
 
 
 @dataclass
@@ -76,7 +77,7 @@ class Search:
 
     def play(self, line):
         """The outcome of `line` and then the rule, and the next queue in the rule's order."""
-        pending, rankings, rule = list(line), [], oracle.following(self.rule)
+        pending, rankings, rule = list(line), [], oracle_rules.following(self.rule)
 
         def choose(shop, queue):
             if pending:

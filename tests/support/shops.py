@@ -7,6 +7,8 @@ from pathlib import Path
 
 import numpy as np
 import oracle
+import oracle_jobs
+import oracle_rules
 
 from gphh.engine.simulator import Simulator
 from gphh.rules.formula import ARITY, Node, number
@@ -48,7 +50,7 @@ def jobs_in(instance):
     """The inverse of `shop_of`."""
     return [
         (job.release, job.due, job.weight, [(step.centre, step.duration) for step in job.route])
-        for job in oracle.jobs_of(instance)
+        for job in oracle_jobs.jobs_of(instance)
     ]
 
 
@@ -137,7 +139,7 @@ def random_rule(seed, operators=tuple(ARITY), routed=False):
             return Node(symbol, tuple(tree(depth - 1) for _ in range(ARITY[symbol])))
         if rng.random() < 0.2:
             return number(rng.choice((0, 1, 2, -3, 0.1, 1e308)))
-        return Node(rng.choice(list(oracle.FEATURES)))
+        return Node(rng.choice(list(oracle_rules.FEATURES)))
 
     formula, mean_time = tree(rng.randint(1, 5)), rng.choice((None, None, 50.0, 0.7))
     return Rule(
