@@ -118,18 +118,23 @@ def progress_display(title: str) -> Iterator[Progress]:
 
 
 def _progress_lines(title: str) -> Progress:
-    """The estimate goes by the pace over the last few lines, so start-up does not distort it."""
+    """The estimate goes by the pace between lines, so start-up does not distort it."""
     recent: deque[tuple[float, float]] = deque(maxlen=PACE_LINES)
+    due = time.monotonic() + FIRST_LINE_AFTER
 
     def report(done: float, total: float, status: str) -> None:
+        nonlocal due
         now = time.monotonic()
-        if not recent or done < recent[-1][1]:
+        if recent and done < recent[-1][1]:
             recent.clear()
-            recent.append((now, done))
-        wait = LOG_INTERVAL if len(recent) > 1 else FIRST_LINE_AFTER
-        if now - recent[-1][0] >= wait and done > recent[0][1]:
+        if now < due or done <= (recent[0][1] if recent else 0):
+            return
+        line = f"{title}: {done / total:.0%}"
+        if recent:
             left = (now - recent[0][0]) * max(total - done, 0) / (done - recent[0][1])
-            note(f"{title}: {done / total:.0%}, about {left:.0f} s left. {status}".rstrip())
-            recent.append((now, done))
+            line += f", about {left:.0f} s left"
+        note(f"{line} ({status})" if status else line)
+        recent.append((now, done))
+        due = now + LOG_INTERVAL
 
     return report
