@@ -109,7 +109,7 @@ PRESETS = {
     ),
     "best": PlannerSettings(
         planner="futures",
-        iterations=900,
+        iterations=2000,
         beta=10.0,
         candidates=4,
         wait=0.6,
