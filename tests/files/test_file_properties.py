@@ -7,9 +7,8 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from file_texts import MATRICES, ORDERS, PAIRS, SHOP, SINGER_PINEDO, TAILLARD
 from order_files import CLEAN, CLEAN_ROWS, DATED_ROWS, rows, saved, workbook
-from test_benchmark_files import MATRICES, PAIRS, SINGER_PINEDO, TAILLARD
-from test_shop_file import ORDERS, SHOP
 
 import gphh
 from gphh.files.formats.output import write_tables

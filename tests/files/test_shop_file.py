@@ -2,20 +2,11 @@ from datetime import datetime
 from pathlib import Path
 
 import pytest
+from file_texts import ORDERS, SHOP
 from order_files import read, refusal, saved, told
 
 import gphh
 
-ORDERS = "job,machine,Hours,release\nA,Lathe,6,2024-03-01 13:00\nA,Saw,1,\n"
-SHOP = """\
-format = 1
-[machines]
-lathe = 2
-[calendar]
-weekdays = ["mon-fri"]
-hours = ["08:00-12:00", "13:00-17:00"]
-holidays = [2024-03-04]
-"""
 DAYS = 'format = 2\n[calendar]\nhours = "08:00-16:00"\n'
 DOWN = '[[downtime]]\nmachine = "Lathe"\nfrom = {}\nto = {}\n'
 FIRST, LAST = "2024-03-02T08:00:00", "2024-03-02T12:00:00"

@@ -1,30 +1,12 @@
 import json
 
 import pytest
+from file_texts import MATRICES, PAIRS, SINGER_PINEDO, TAILLARD
 from order_files import read, refusal, rows, saved, told
 
 from gphh.files.read import read_orders
 
-PAIRS = "3 2\n0 3 1 4\n1 5 0 0\n0 7 1 2\n"
-TAILLARD = """\
-Nb of jobs, Nb of Machines, Time seed, Machine seed, Upper bound, Lower bound
-  3  2  840612802  398197754  17  16
-Times
- 3 4
- 5 0
- 7 2
-Machines
- 1 2
- 2 1
- 1 2
-"""
-SINGER_PINEDO = "3 2 6\n0 11 4.0 2 1 3 2 4\n2 10 2.0 2 2 5 1 0\n0 14 1.0 2 1 7 2 2\n"
 FLEXIBLE = "2 3 1.67\n2 2 1 5 3 4 1 2 6\n1 2 2 3 3 2\n"
-MATRICES = {
-    "name": "tiny",
-    "duration_matrix": [[3, 4], [5, 0], [7, 2]],
-    "machines_matrix": [[0, 1], [1, 0], [0, 1]],
-}
 
 
 def library(*names):
