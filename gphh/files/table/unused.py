@@ -4,11 +4,12 @@ import numpy as np
 
 from gphh.files.findings import Findings, quoted_list
 from gphh.files.formats.sheet import Cell, cell_text
-from gphh.files.table.columns import Column, Table, answer
+from gphh.files.table.columns import Column, Table, answer, items
 from gphh.files.table.headers import TIME_FIELDS
 from gphh.files.table.numbers import parse_number, parse_seconds, unit_in
 from gphh.files.table.routes import name_in
 from gphh.files.table.status import GONE, state_of
+from gphh.files.table.vocabulary import URGENCIES, squashed
 from gphh.rules.syntax.tokens import column_name
 from gphh.shop.instance import Floats, Ints
 
@@ -22,6 +23,9 @@ NOT_MODELLED = {
 }
 AMOUNTS = ("duration", "per-piece", "rate", "base", "setup", "teardown", "lag", "done", "remaining")
 LINKS = ("machine", "alternative", "assigned", "predecessor", "parent")
+TELLING = {name: name for name in ("setup", "due", "parent", "predecessor", "alternative")}
+TELLING["priority"] = "weight"
+"""Words that point to a field, whatever else a header says."""
 ROLES = ("product", "customer", "quantity", "description")
 OWN_HEADERS = ("job", "step", "machine", "unit", "start", "end", "setup")
 """Those of a schedule, which no detail may take."""
@@ -33,7 +37,7 @@ def tell_unused(table: Table, findings: Findings) -> None:
     kinds: dict[str, list[Column]] = {}
     for column in table.others:
         telling = any(map(_says_something, column.values[:CHECKED]))
-        if telling and (kind := _subject(column) or _field(table, column)):
+        if telling and (kind := _subject(column) or _field(table, column) or _link(table, column)):
             kinds.setdefault(kind, []).append(column)
     for kind, columns in kinds.items():
         names, first = quoted_list(column.header for column in columns), columns[0]
@@ -53,6 +57,11 @@ def tell_unused(table: Table, findings: Findings) -> None:
             findings.warn(
                 f"{unused}: an operation holds one machine. {first.flag('alternative')} offers it "
                 f"as an alternative, and {first.flag('machine')} puts it in place of the first."
+            )
+        elif kind == "link":
+            findings.warn(
+                f"{unused}, but the cells name other jobs. {first.flag('parent')} reads what a job "
+                f"goes into, {first.flag('predecessor')} what it waits for, and {quiet}."
             )
         elif kind in ("per-piece", "rate", "done") and "quantity" not in table.columns:
             findings.warn(f"{unused}, for want of a quantity; --column quantity=HEADER names one.")
@@ -85,8 +94,9 @@ def _subject(column: Column) -> str | None:
 def _field(table: Table, column: Column) -> str | None:
     """The field that it could hold, if that would change the schedule."""
     meaning, values = column.meaning, column.values[:CHECKED]
-    name, used = meaning.guess, table.columns.get(meaning.guess)
-    numbers = set(map(_amount, values))
+    told = [name for word, name in TELLING.items() if meaning.has(word)]
+    name = meaning.guess or (told[0] if told and not meaning.has("actual") else "")
+    used, numbers = table.columns.get(name), set(map(_amount, values))
     if meaning.has("other") or column.label == "" or (used and used.cells == column.cells):
         return None
     if meaning.has("further") and meaning.has("machine"):
@@ -102,9 +112,10 @@ def _field(table: Table, column: Column) -> str | None:
         return name if meaning.field and (rival or meaning.words & {"lot", "job"}) else None
     if name in (*TIME_FIELDS, "weight", "quantity"):
         figures = any(char.isdigit() for cell in values[:5] for char in str(cell))
+        worded = name == "weight" and squashed(cell_text(values[0])) in URGENCIES
         planned = used and meaning.has("planned", "earliest", "latest")
         named = meaning.field or not (used or name in ("start", "end"))
-        return name if figures and named and not planned else None
+        return name if (figures or worded) and named and not planned else None
     return name if name in LINKS else None
 
 
@@ -114,6 +125,20 @@ def _by_values(values: list[Cell], name: str) -> str | None:
     if not found.isdisjoint(GONE) and (name or "unknown" not in found):
         return "status"
     return "unit" if all(len(str(cell)) > 1 and unit_in(cell) for cell in values) else None
+
+
+def _link(table: Table, column: Column) -> str | None:
+    """Under any header, cells that name other jobs may describe an assembly."""
+    jobs = table.columns["job"]
+    own = all(cell in ("", job) for cell, job in zip(column.cells, jobs.cells, strict=True))
+    if own or column.label == "" or table.having("parent", "predecessor"):
+        return None
+    cells = filter(_says_something, column.values[:CHECKED])
+    names = {name for cell in cells for name in items(cell)}
+    by_chance = any(name.isdecimal() and len(name) < 4 for name in names)
+    if by_chance and not column.meaning.has("job", "order"):
+        return None
+    return "link" if names and names <= set(map(cell_text, jobs.values)) else None
 
 
 def _amount(cell: Cell) -> float | None:

@@ -12,16 +12,16 @@ HEADERS = {
     "per-piece": "processing_time_per_piece_min|Hrs/Pc|Stückzeit|Temps unitaire|单件工时",
     "rate": "Pieces per Hour|Speed (pcs/min)|Leistung (Stk/h)",
     "setup": "PlannedSetTime|Rüstzeit|Ruestzeit|Temps de réglage|Tiempo de preparación|准备时间",
-    "quantity": "Qty|No. of pieces|Losgröße|Quantité|Cantidad|计划数量",
+    "quantity": "Qty|No. of pieces|Losgröße|Quantité|Qté lancée|Cantidad lanzada|Cantidad|计划数量",
     "done": "Qty Completed|% Complete|Gutmenge|完成数量",
-    "release": "Job Release Date|Order Date|Freigabe|Date de lancement|下达日期",
+    "release": "Job Release Date|Lot Release|Order Date|Freigabe|Date de lancement|下达日期",
     "due": "Job Due Date|DateRequired|Due (dd/mm/yyyy)|Liefertermin|Échéance|Fecha de entrega|交期",
     "start": "actual_start_time|Ist-Beginn|Date de début|实际开始时间",
-    "weight": "JobWeight|Job Priority|Priority (1=high)|Priorität|Prioridad|优先级",
+    "weight": "JobWeight|Lot Priority|Hot|Priority (1=high)|Priorität|Prioridad|优先级",
     "unit": "time_unit|Unit of time|OpPlannedSetupDurnUnit|Zeiteinheit",
     "lag": "move_time|Cooling (h)|Liegezeit|转运时间",
-    "parent": "Parent Job|Goes into|父工单",
-    "": "Weight (kg)|Net Weight|Scrap Qty|Lead Time|Setup Cost|Min Qty|Job Type|m|M1|Colour",
+    "parent": "Parent Job|parent_lot|Goes into|父工单",
+    "": "Weight (kg)|Net Weight|Lot Weight|Scrap Qty|Lead Time|Setup Cost|Min Qty|Job Type|m|M1",
 }
 
 

@@ -20,6 +20,9 @@ OPERATOR = "job,machine,duration,due,Operator\nA,M,1,5,Kim\n"
         ("Queue Time", "2", '--column lag="Queue Time"'),
         ("Labor Hours", "2", '--column duration="Labor Hours"'),
         ("Inspection Setup", "2", '--column setup="Inspection Setup"'),
+        ("Planning Priority", "High", "--column weight="),
+        ("Alternative Routing", "R2", "--column alternative="),
+        ("Part Setup Time", "2", "--column setup="),
         ("Fate", "Cancelled", "--column status=Fate"),
         ("Measure", "hours", "--column unit=Measure"),
         ("Qty Done", "2", "--column quantity=HEADER"),
@@ -38,6 +41,14 @@ def test_a_column_that_switches_some_rows_off_is_a_warning(header, cells):
     text = "job,machine,duration,due,{}\nA,M,1,5,{}\nB,M,1,5,{}\n"
     assert "all rows are planned" in warned(read(text.format(header, *cells)))
     assert read(text.format(header, cells[0], cells[0])).warnings == ()
+
+
+@pytest.mark.parametrize(("header", "jobs"), [("Needs", "AB"), ("Master Order", "12")])
+def test_a_column_that_names_other_jobs_is_a_warning(header, jobs):
+    text = "job,machine,duration,due,{0}\n{1},M,1,5,{2}\n{2},M,1,5,\n"
+    assert "name other jobs" in warned(read(text.format(header, *jobs)))
+    assert read(text.format(header, *jobs), columns={"parent": header}).warnings == ()
+    assert read(text.format("Shelf", 1, 2)).warnings == ()
 
 
 def test_other_columns_are_no_warning():
