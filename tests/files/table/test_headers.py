@@ -8,7 +8,7 @@ HEADERS = {
     "job": "Order No|WO#|JobNum|Auftragsnummer|FA-Nr.|N° OF|Orden de Producción|生产订单号",
     "step": "Op. Seq|sequence_id|Tasks ID|Arbeitsgang|Opération|Secuencia|工序号",
     "machine": "Work Centre|workcenter_id|Machine(s)|Arbeitsplatz|Poste de charge|Máquina|设备",
-    "duration": "Task Runtime|mins_needed|Bearbeitungszeit|Durée (h)|Duración|加工时间(分钟)",
+    "duration": "Task Runtime|mins_needed|Bearbeitungszeit|Charge (h)|Duración|加工时间(分钟)",
     "per-piece": "processing_time_per_piece_min|Hrs/Pc|Stückzeit|Temps unitaire|单件工时",
     "rate": "Pieces per Hour|Speed (pcs/min)|Leistung (Stk/h)",
     "setup": "PlannedSetTime|Rüstzeit|Ruestzeit|Temps de réglage|Tiempo de preparación|准备时间",
