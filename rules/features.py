@@ -30,7 +30,8 @@ class Feature:
     dimension: str
     """`time`, `count` or `weight`. Only time-valued features are rescaled to a rule's mean time."""
     group: str
-    """`paper` for the paper's features, `all` for ours, `baseline` for what GP never uses."""
+    """`paper` for the paper's features, `all` for ours, `published` for one that only other papers'
+    GP needs, and `baseline` for what GP never uses."""
     compute: Compute
     loops: str
     """`always`, or in the `general` shop: the engine then computes it for real candidates only."""
@@ -245,8 +246,19 @@ def BUSY(floor: Floor, op: Operation, slot: int) -> float:
 
 
 @for_routing("time", "time for which a machine at this centre has stood idle")
-def MWT(floor: Floor, op: Operation, slot: int) -> float:
+def IDT(floor: Floor, op: Operation, slot: int) -> float:
     return max(floor.clock.now - floor.centres[floor.here(op, slot)].free_at, 0.0)
+
+
+@feature(
+    "published",
+    "time",
+    "as in published GP: IDT, but negative while the centre is busy. Not in `--features all`",
+    needs="alternatives",
+    loops="always",
+)
+def MWT(floor: Floor, op: Operation, slot: int) -> float:
+    return floor.clock.now - floor.centres[floor.here(op, slot)].free_at
 
 
 @for_routing("time", "work in this queue with a lower duration/weight than this job's")

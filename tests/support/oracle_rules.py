@@ -42,7 +42,8 @@ TIMES = {
         later.duration * shop.weight_queued(later) for later in shop.ahead(op)
     ),
     "BUSY": lambda shop, op: shop.next_turn(op)[0] - shop.now,
-    "MWT": lambda shop, op: max(shop.now - shop.idle_from(op), 0.0),
+    "IDT": lambda shop, op: max(shop.now - shop.idle_from(op), 0.0),
+    "MWT": lambda shop, op: shop.now - shop.idle_from(op),
     "AHEAD": lambda shop, op: shop.work_ahead(op),
     "INWORK": lambda shop, op: shop.work_inbound(op),
     "MINPT": lambda shop, op: min(op.modes.values()),
