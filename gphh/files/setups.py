@@ -209,6 +209,8 @@ class SetupTable:
         gaps = np.argwhere(np.isnan(times).all(axis=0) & ~np.eye(len(listed), dtype=bool))
         advice = "[setups] in the shop file gives a time for what is not listed"
         if absent and named - {""} and len(listed) < len(self.spelled):
+            if named.isdisjoint(self.spelled):
+                advice = "--column family=HEADER names the orders' column that has its families"
             hint = suggestion(absent[0], self.named) or f"; {advice}."
             self.findings.warn(
                 f"{place} lists no set-ups for {listing(list(map(quoted, absent)))}{hint}"

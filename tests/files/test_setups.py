@@ -160,3 +160,11 @@ def test_what_is_left_out_or_assumed_is_told(text, note):
 )
 def test_a_bad_table_is_refused(text, message):
     assert refusal(ORDERS, setups=saved(text, "setups.csv")).startswith(f"setups.csv, {message}")
+
+
+def test_a_table_that_lists_none_of_the_families_points_to_their_column():
+    orders = "job,machine,duration,product,colour\n1,Paint,10,P1,Red\n2,Paint,10,P2,White\n"
+    setups = saved(table("from,to,duration"), "setups.csv")
+    assert "'P1', 'P2'; --column family=HEADER" in told(read(orders, setups=setups))
+    book = read(orders, setups=setups, columns={"family": "colour"})
+    assert times_at(book, "Paint") == {"RW": 30, "WR": 12}
