@@ -109,7 +109,7 @@ PRESETS = {
     ),
     "best": PlannerSettings(
         planner="futures",
-        iterations=2000,
+        iterations=900,
         beta=10.0,
         candidates=4,
         wait=0.6,
