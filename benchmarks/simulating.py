@@ -64,15 +64,18 @@ def simulation(scale: float) -> None:
 
 
 def general(scale: float) -> None:
-    def milliseconds(name: str, rule: Rule, factor: int) -> float:
+    def simulators(name: str, factor: int) -> list[Simulator]:
         scenario = load_scenario(name, jobs=5000 * factor, warmup=1000 * factor)
-        seeds = range(scaled(10 // factor, scale))
-        simulators = [Simulator(scenario.instance(seed)) for seed in seeds]
-        return 1000 * mean_seconds(as_in_compare, simulators, rule)
+        return [Simulator(scenario.instance(seed)) for seed in range(scaled(4, scale))]
 
     rows = []
     for name, rule in (("flex-wt085", "spt-wiq"), ("setup-short", "sspt")):
-        usual, longer = (milliseconds(name, load_rule(rule), factor) for factor in (1, 10))
+        sizes = [simulators(name, factor) for factor in (1, 10)]
+        # The sizes take turns, so that a slow spell of the machine does not count for one alone.
+        rounds = [
+            [mean_seconds(as_in_compare, each, load_rule(rule)) for each in sizes] for _ in range(3)
+        ]
+        usual, longer = 1000 * np.min(rounds, axis=0)
         rows.append([f"`{rule}` on `{name}`", usual, longer / usual])
     print_table(
         "CPU ms for a run of 1000 + 5000 jobs in the general shop:",
