@@ -71,7 +71,10 @@ class RuleSearch:
         """Climbs from each of a few formulas, and after a third of the way only from the best."""
         instance, alone = self._book.instance, self.alone
         yield
-        climbers = self._run(budget, self._affordable(budget, _formulas(instance), START_SHARE))
+        formulas = _formulas(instance)
+        # In a huge book the quick formula gains more than annealing could with its time.
+        quick = self._affordable(budget, formulas[:1], 1.0)
+        climbers = self._run(budget, self._affordable(budget, formulas, START_SHARE) or quick)
         if isinstance(alone.rule, Rule) and self._affordable(budget, [alone.rule], START_SHARE):
             climbers.append(alone)
         began, turn = budget.share, 0
@@ -109,6 +112,7 @@ class RuleSearch:
         looping = ("always", "general") if instance.parts else ("always",)
         loops = sum(FEATURES[name].loops in looping for name in rule.formula.features)
         each = 1 + 0.15 * rule.formula.size + loops * (12 + 0.1 * self._valued / operations)
+        each += 15 * sum(node.symbol == "exp" for node in rule.formula.walk())
         return 2e6 + operations * (500 if instance.parts else 200) + self._valued * each
 
 
