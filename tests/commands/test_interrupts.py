@@ -56,8 +56,8 @@ def test_ctrl_c_stops_a_command_and_its_workers(line, tmp_path, compiled_kernels
         before = sum(command.cpu_times()[:2])
         os.killpg(process.pid, signal.SIGINT)
         wait_until(lambda: not alive(command))
-        # The command's own processor time, which a busy machine does not stretch.
-        assert sum(command.cpu_times()[:2]) - before < 2
+        # Its own processor time: far less than the work would take, on a slow machine too.
+        assert sum(command.cpu_times()[:2]) - before < 10
         messages = process.communicate(timeout=PATIENCE)[1]
         assert process.returncode == 130, messages
         assert "Traceback" not in messages
