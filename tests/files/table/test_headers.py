@@ -8,7 +8,8 @@ HEADERS = {
     "job": "Order No|WO#|JobNum|Auftragsnummer|FA-Nr.|N° OF|Orden de Producción|生产订单号",
     "step": "Op. Seq|sequence_id|Tasks ID|Arbeitsgang|Opération|Secuencia|工序号",
     "machine": "Work Centre|workcenter_id|Machine(s)|Arbeitsplatz|Poste de charge|Máquina|设备",
-    "duration": "Task Runtime|mins_needed|Bearbeitungszeit|Charge (h)|Duración|加工时间(分钟)",
+    "duration": "Task Runtime|mins_needed|Bearbeitungszeit|Durée (h)|Duración|加工时间(分钟)"
+    "|Charge (h)",
     "per-piece": "processing_time_per_piece_min|Hrs/Pc|Stückzeit|Temps unitaire|单件工时",
     "rate": "Pieces per Hour|Speed (pcs/min)|Leistung (Stk/h)",
     "setup": "PlannedSetTime|Rüstzeit|Ruestzeit|Temps de réglage|Tiempo de preparación|准备时间",
@@ -17,11 +18,13 @@ HEADERS = {
     "release": "Job Release Date|Lot Release|Order Date|Freigabe|Date de lancement|下达日期",
     "due": "Job Due Date|DateRequired|Due (dd/mm/yyyy)|Liefertermin|Échéance|Fecha de entrega|交期",
     "start": "actual_start_time|Ist-Beginn|Date de début|实际开始时间",
-    "weight": "JobWeight|Lot Priority|Hot|Priority (1=high)|Priorität|Prioridad|优先级",
+    "weight": "JobWeight|Job Priority|Priority (1=high)|Priorität|Prioridad|优先级"
+    "|Lot Priority|Hot",
     "unit": "time_unit|Unit of time|OpPlannedSetupDurnUnit|Zeiteinheit",
     "lag": "move_time|Cooling (h)|Liegezeit|转运时间",
     "parent": "Parent Job|parent_lot|Goes into|父工单",
-    "": "Weight (kg)|Net Weight|Lot Weight|Scrap Qty|Lead Time|Setup Cost|Min Qty|Job Type|m|M1",
+    "": "Weight (kg)|Net Weight|Scrap Qty|Lead Time|Setup Cost|Min Qty|Job Type|m|M1|Colour"
+    "|Lot Weight",
 }
 
 
